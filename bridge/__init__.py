@@ -1,0 +1,1 @@
+"""A fail-safe gateway from Modbus battery management systems to inverters."""

@@ -1,0 +1,72 @@
+"""The voltage and temperature window of each cell chemistry. Voltages are per cell."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+
+
+@dataclass(frozen=True, slots=True)
+class Curve:
+    """Straight lines between points in rising order, level beyond the first and the last."""
+
+    points: tuple[tuple[float, float], ...]
+
+    def __call__(self, x: float) -> float:
+        if x <= self.points[0][0]:
+            return self.points[0][1]
+        for (x0, y0), (x1, y1) in pairwise(self.points):
+            if x < x1:
+                return y0 + (y1 - y0) * (x - x0) / (x1 - x0)
+        return self.points[-1][1]
+
+
+@dataclass(frozen=True, slots=True)
+class Chemistry:
+    """The four curves give the share of the configured current that is allowed."""
+
+    possible_voltage: tuple[float, float]
+    discharge_voltage: float
+    nominal_voltage: float
+    float_voltage: float
+    charge_voltage: float
+    charge_by_voltage: Curve
+    discharge_by_voltage: Curve
+    charge_by_temperature: Curve
+    discharge_by_temperature: Curve
+
+
+CHEMISTRIES: Mapping[str, Chemistry] = {
+    "lfp": Chemistry(
+        possible_voltage=(1.0, 5.0),
+        discharge_voltage=2.90,
+        nominal_voltage=3.20,
+        float_voltage=3.35,
+        charge_voltage=3.45,
+        charge_by_voltage=Curve(((3.45, 1), (3.55, 0.1), (3.60, 0))),
+        discharge_by_voltage=Curve(((2.80, 0), (2.90, 0.1), (3.05, 1))),
+        charge_by_temperature=Curve(((0, 0), (5, 0.2), (15, 1), (45, 1), (55, 0))),
+        discharge_by_temperature=Curve(((-20, 0), (-10, 1), (50, 1), (60, 0))),
+    ),
+    "nmc": Chemistry(
+        possible_voltage=(1.0, 5.0),
+        discharge_voltage=3.20,
+        nominal_voltage=3.60,
+        float_voltage=4.00,
+        charge_voltage=4.10,
+        charge_by_voltage=Curve(((4.10, 1), (4.17, 0.1), (4.20, 0))),
+        discharge_by_voltage=Curve(((3.00, 0), (3.10, 0.1), (3.35, 1))),
+        charge_by_temperature=Curve(((0, 0), (5, 0.2), (15, 1), (35, 1), (45, 0))),
+        discharge_by_temperature=Curve(((-20, 0), (-10, 1), (45, 1), (55, 0))),
+    ),
+    "lto": Chemistry(
+        possible_voltage=(0.8, 4.0),
+        discharge_voltage=2.00,
+        nominal_voltage=2.30,
+        float_voltage=2.50,
+        charge_voltage=2.65,
+        charge_by_voltage=Curve(((2.65, 1), (2.72, 0.1), (2.75, 0))),
+        discharge_by_voltage=Curve(((1.80, 0), (1.90, 0.1), (2.10, 1))),
+        charge_by_temperature=Curve(((-20, 0), (0, 0.5), (10, 1), (45, 1), (55, 0))),
+        discharge_by_temperature=Curve(((-30, 0), (-20, 1), (45, 1), (55, 0))),
+    ),
+}

@@ -1,0 +1,22 @@
+"""What a pack has said."""
+
+from dataclasses import dataclass
+
+from bridge.battery.alarms import Alarm
+from bridge.battery.values import Values
+
+
+@dataclass(frozen=True, slots=True)
+class PackReading:
+    """The meaning of one reply. Unknown values are left out."""
+
+    block: str
+    at: float
+    values: Values
+    alarms: frozenset[Alarm] = frozenset()
+    # Seconds until the block is read again: 0 for each cycle, infinite for what does not change.
+    every: float = 0.0
+    # Values that the BMS says it does not offer, as opposed to those that it failed to give.
+    not_provided: frozenset[str] = frozenset()
+    # False when the reply does not tell whether a protection has tripped.
+    protections_known: bool = True

@@ -1,0 +1,85 @@
+"""The bank as it is presented to inverters."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+from bridge.battery.alarms import Alarm, Severity
+from bridge.battery.limits import Limit, Term
+from bridge.battery.values import Value, Values
+
+# The keys of `BankState.outputs`, apart from the limits.
+ALWAYS_MEASURED = (
+    "voltage",
+    "current",
+    "soc",
+    "cell_voltage_min",
+    "cell_voltage_max",
+    "pack_count",
+)
+SOMETIMES_MEASURED = (
+    "soh",
+    "cycles",
+    "capacity_full",
+    "capacity_remaining",
+    "temperature_min",
+    "temperature_max",
+    "temperature_mean",
+)
+CEILINGS = ("charge_current_limit", "discharge_current_limit", "charge_voltage_limit")
+FLOORS = ("discharge_voltage_limit",)
+
+
+@dataclass(frozen=True, slots=True)
+class BankState:
+    """One decision. It is a lease: read it through `at`, at the moment of sending."""
+
+    measurements: Values
+    alarms: frozenset[Alarm]
+    charge_current: Limit
+    discharge_current: Limit
+    charge_voltage: Limit
+    discharge_voltage: float
+    float_voltage: float
+    valid_until: float
+
+    def outputs(self) -> dict[str, Value]:
+        """The measurements and the limits, by their standard names."""
+        return {
+            **self.measurements,
+            "charge_current_limit": self.charge_current.value,
+            "discharge_current_limit": self.discharge_current.value,
+            "charge_voltage_limit": self.charge_voltage.value,
+            "discharge_voltage_limit": self.discharge_voltage,
+        }
+
+    def at(self, now: float) -> Self:
+        """This state while its lease runs, and zero limits after that."""
+        if now < self.valid_until:
+            return self
+        return replace(
+            self.without_charge(Term.LEASE).without_discharge(Term.LEASE),
+            alarms=self.alarms | {Alarm("gateway_stalled", Severity.PROTECTION)},
+            valid_until=math.inf,
+        )
+
+    def without_charge(self, reason: Term) -> Self:
+        # Some chargers ignore a zero current limit; the float voltage holds them back.
+        return replace(
+            self,
+            charge_current=self.charge_current.capped(reason, 0.0),
+            charge_voltage=self.charge_voltage.capped(Term.FLOAT, self.float_voltage),
+        )
+
+    def without_discharge(self, reason: Term) -> Self:
+        return replace(self, discharge_current=self.discharge_current.capped(reason, 0.0))
+
+    def is_tighter_than(self, other: "BankState") -> bool:
+        """Whether this state forbids something that `other` allows."""
+        return (
+            self.charge_current.value < other.charge_current.value
+            or self.discharge_current.value < other.discharge_current.value
+            or self.charge_voltage.value < other.charge_voltage.value
+            or self.discharge_voltage > other.discharge_voltage
+            or any(alarm.severity is Severity.PROTECTION for alarm in self.alarms - other.alarms)
+        )

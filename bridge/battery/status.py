@@ -1,0 +1,44 @@
+"""A picture of the whole gateway at one moment, for those who watch it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+from bridge.battery.alarms import Alarm
+from bridge.battery.state import BankState
+from bridge.battery.values import Values
+
+
+class Link(StrEnum):
+    WAITING = "waiting"
+    FRESH = "fresh"
+    GRACE = "grace"
+    LOST = "lost"
+
+
+@dataclass(frozen=True, slots=True)
+class PackStatus:
+    """Values and alarms that have gone stale are left out."""
+
+    name: str
+    link: Link
+    age: float | None
+    values: Values
+    alarms: frozenset[Alarm]
+    rejected_readings: int
+
+
+@dataclass(frozen=True, slots=True)
+class TargetStatus:
+    name: str
+    up: bool
+    frames: Mapping[str, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    bank: BankState | None
+    packs: tuple[PackStatus, ...]
+    targets: tuple[TargetStatus, ...]
+    # By pack, then by outcome.
+    exchanges: Mapping[str, Mapping[str, int]]

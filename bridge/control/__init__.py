@@ -1,0 +1,1 @@
+"""The safety core: pure functions of readings and a monotonic time."""

@@ -1,0 +1,86 @@
+"""Tells impossible values from possible ones, however dangerous those are."""
+
+import math
+
+from bridge.battery.reading import PackReading
+from bridge.battery.values import Value, Values, number
+from bridge.control.settings import PackRating
+
+POSSIBLE_TEMPERATURE = (-50.0, 125.0)
+
+# Losing one of these could lift a limit, so an impossible one discredits the whole reading.
+_DECISIVE = (
+    "voltage",
+    "cell_voltage_min",
+    "cell_voltage_max",
+    "charge_current_limit",
+    "discharge_current_limit",
+    "charge_voltage_limit",
+    "discharge_voltage_limit",
+)
+
+_FIXED_RANGES = {
+    "current": (-10_000.0, 10_000.0),
+    "soc": (0.0, 100.0),
+    "soh": (0.0, 150.0),
+    "cycles": (0.0, math.inf),
+    "capacity_full": (0.01, math.inf),
+    "capacity_remaining": (0.0, math.inf),
+    "temperature_min": POSSIBLE_TEMPERATURE,
+    "temperature_max": POSSIBLE_TEMPERATURE,
+    "temperature_mean": POSSIBLE_TEMPERATURE,
+    "cell_temperatures": POSSIBLE_TEMPERATURE,
+    "charge_current_limit": (0.0, math.inf),
+    "discharge_current_limit": (0.0, math.inf),
+    "charge_voltage_limit": (0.0, math.inf),
+}
+
+
+def is_possible(name: str, value: Value, rating: PackRating) -> bool:
+    bounds = _range(name, rating)
+    if bounds is None:
+        return True
+    items = value if isinstance(value, tuple) else (value,)
+    return all(
+        isinstance(item, int | float) and math.isfinite(item) and bounds[0] <= item <= bounds[1]
+        for item in items
+        if item is not None
+    )
+
+
+def objection(reading: PackReading, known: Values, rating: PackRating) -> str | None:
+    """Why the reading cannot be believed, beside what is `known` from the pack's other blocks."""
+    if not reading.protections_known:
+        return "the BMS marks its protection flags as invalid"
+    for name in _DECISIVE:
+        if name in reading.values and not is_possible(name, reading.values[name], rating):
+            return f"{name} = {reading.values[name]} is impossible; check the profile and `pack`"
+    return _cell_count_objection({**known, **reading.values}, rating)
+
+
+def _range(name: str, rating: PackRating) -> tuple[float, float] | None:
+    low, high = rating.chemistry.possible_voltage
+    match name:
+        case "cell_voltage_min" | "cell_voltage_max" | "cell_voltages":
+            return low, high
+        case "voltage":
+            return rating.pack_voltage(low), rating.pack_voltage(high)
+        case "discharge_voltage_limit":
+            return 0.0, rating.pack_voltage(rating.chemistry.float_voltage)
+    return _FIXED_RANGES.get(name)
+
+
+def _cell_count_objection(values: Values, rating: PackRating) -> str | None:
+    """A wrong `cells` would scale every voltage limit wrongly, so it must not pass unnoticed."""
+    voltage = number(values, "voltage")
+    lowest, highest = number(values, "cell_voltage_min"), number(values, "cell_voltage_max")
+    if voltage is None or lowest is None or highest is None:
+        return None
+    # Under one cell in a short string; a long one needs room for its measuring error.
+    tolerance = max(0.75 * lowest, 0.03 * voltage)
+    if rating.cells * lowest - tolerance <= voltage <= rating.cells * highest + tolerance:
+        return None
+    return (
+        f"{voltage:g} V does not fit {rating.cells} cells of {lowest:g} to {highest:g} V; "
+        "check `pack.cells` and the profile"
+    )

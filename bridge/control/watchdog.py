@@ -1,0 +1,47 @@
+"""How far each pack's data can still be trusted, and when that next changes."""
+
+import math
+from collections.abc import Iterable
+
+from bridge.battery.status import Link, PackStatus
+from bridge.control.settings import ControlSettings
+from bridge.control.track import PackTrack
+
+# How long the first frame waits for slow packs. A Victron gives up on a battery after 3 s.
+STARTUP_WAIT = 1.5
+
+
+def link(track: PackTrack, settings: ControlSettings, started: float, now: float) -> Link:
+    if track.deadline is None:
+        return Link.WAITING if now < started + settings.stale_after else Link.LOST
+    if now < track.deadline:
+        return Link.FRESH
+    return Link.GRACE if now < track.deadline + settings.discharge_grace else Link.LOST
+
+
+def next_deadline(
+    tracks: Iterable[PackTrack], settings: ControlSettings, started: float, now: float
+) -> float:
+    """The next moment at which a decision can change without a new reading."""
+    moments: list[float] = []
+    for track in tracks:
+        if track.deadline is None:
+            moments += started + STARTUP_WAIT, started + settings.stale_after
+        else:
+            moments += track.deadline, track.deadline + settings.discharge_grace
+            moments.append(track.temperature_deadline())
+    return min((moment for moment in moments if moment > now), default=math.inf)
+
+
+def pack_status(
+    track: PackTrack, settings: ControlSettings, started: float, now: float
+) -> PackStatus:
+    state = link(track, settings, started, now)
+    return PackStatus(
+        name=track.name,
+        link=state,
+        age=None if track.deadline is None else now - track.deadline + settings.stale_after,
+        values=track.fresh_values(now),
+        alarms=track.alarms() if state is Link.FRESH else frozenset(),
+        rejected_readings=track.rejected_readings,
+    )

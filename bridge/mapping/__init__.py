@@ -1,0 +1,1 @@
+"""Profiles, and the translation between bytes and values that they describe."""

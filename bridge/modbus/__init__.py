@@ -1,0 +1,1 @@
+"""The Modbus wire. It knows nothing of batteries."""

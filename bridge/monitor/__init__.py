@@ -1,0 +1,1 @@
+"""Read-only views. Nothing in control waits for them."""

@@ -1,0 +1,1 @@
+"""A simulated pack, BMS and inverter."""

@@ -1,0 +1,1 @@
+"""Polling: which pack is asked for which block, and when."""

@@ -1,0 +1,1 @@
+"""The battery as an inverter sees it."""
