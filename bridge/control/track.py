@@ -91,8 +91,7 @@ def observe(track: PackTrack, reading: PackReading, settings: ControlSettings) -
         return {
             name: item
             for name, item in old.items()
-            if reading.at < item.expires
-            or (item.block != reading.block and item.block in required)
+            if reading.at < item.expires or (item.block != reading.block and item.block in required)
         }
 
     essential = {name: track.values[name] for name in ESSENTIAL if name in track.values}

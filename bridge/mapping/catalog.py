@@ -1,0 +1,84 @@
+"""Finds profiles, built in or the user's own, and resolves `extends`."""
+
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from bridge.errors import suggestion
+from bridge.mapping.bms_profile import BmsProfile, compile_bms_profile
+from bridge.mapping.can_profile import CanProfile, compile_can_profile
+from bridge.mapping.validation import Faults
+from bridge.mapping.yaml_reader import Document, read_document
+
+Profile: TypeAlias = BmsProfile | CanProfile
+
+MAX_EXTENDS = 8
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# A wheel holds `mappings/` and `dbc/` inside the package; a checkout holds them beside it.
+_DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
+
+
+class UnknownProfileError(ValueError):
+    """The caller knows where the name was written, and adds that."""
+
+
+def built_in_profiles() -> dict[str, Path]:
+    return {file.stem: file for file in sorted(_DATA.glob("mappings/*/*.yaml"))}
+
+
+def load_profile(reference: str, folder: Path = Path()) -> Profile:
+    """Load a built-in profile by its name, or a file by its path from `folder`."""
+    file = _find(reference, folder)
+    document = _with_ancestors(read_document(file), MAX_EXTENDS)
+    match document.data.get("kind"):
+        case "bms":
+            return compile_bms_profile(file.stem, document)
+        case "can":
+            return compile_can_profile(file.stem, document, _DATA / "dbc")
+    faults = Faults(document)
+    faults.add(("kind",), "should be `bms` or `can`")
+    raise faults.error()
+
+
+def _find(reference: str, folder: Path) -> Path:
+    if "/" in reference or reference.lower().endswith((".yaml", ".yml")):
+        try:
+            if (folder / reference).is_file():
+                return folder / reference
+        except OSError as error:
+            raise UnknownProfileError(f"cannot reach {reference}: {error.strerror}") from None
+        raise UnknownProfileError(f"there is no file {folder / reference}; check the path")
+    built_in = built_in_profiles()
+    if reference.lower() not in built_in:
+        raise UnknownProfileError(
+            f"unknown profile {reference!r}; {suggestion(reference, built_in)}"
+        )
+    return built_in[reference.lower()]
+
+
+def _with_ancestors(document: Document, allowed: int) -> Document:
+    if "extends" not in document.data:
+        return document
+    faults = Faults(document)
+    with faults.at("extends"):
+        if not allowed:
+            raise ValueError(f"goes in a circle or past the limit of {MAX_EXTENDS} profiles")
+        file = _find(str(document.data["extends"]), document.place(())[0].parent)
+    faults.raise_any()
+    parent = _with_ancestors(read_document(file), allowed - 1)
+    # The parent's vectors prove the parent; they need not hold for what the child changes.
+    changes = {"vectors": None, **document.data, "extends": None}
+    return Document(_patched(parent.data, changes), {**parent.places, **document.places})
+
+
+def _patched(base: dict[Any, Any], changes: dict[Any, Any]) -> dict[Any, Any]:
+    """Mappings merge key by key, null removes a key, and anything else replaces."""
+    result = dict(base)
+    for key, change in changes.items():
+        if change is None:
+            result.pop(key, None)
+        elif isinstance(change, dict) and isinstance(base.get(key), dict):
+            result[key] = _patched(base[key], change)
+        else:
+            result[key] = change
+    return result

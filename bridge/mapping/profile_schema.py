@@ -1,0 +1,42 @@
+"""What every profile says of itself, whatever its kind."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from bridge.battery.alarms import ALARMS
+from bridge.errors import suggestion
+from bridge.mapping.scalars import Label, Line
+from bridge.mapping.validation import Schema
+
+
+def _standard_alarm(name: str) -> str:
+    if name not in ALARMS:
+        raise ValueError(f"unknown alarm '{name[:64]}'; {suggestion(name, ALARMS)}")
+    return name
+
+
+def _as_text(value: object) -> object:
+    return str(value).lower() if isinstance(value, int | float) else value
+
+
+def _from_hex(value: object) -> bytes:
+    if isinstance(value, str):
+        try:
+            return bytes.fromhex(value)
+        except ValueError:
+            pass
+    raise ValueError('should be pairs of hexadecimal digits in quotes, like "14 57"')
+
+
+AlarmName = Annotated[str, AfterValidator(_standard_alarm)]
+ExpressionText = Annotated[str, BeforeValidator(_as_text)]
+HexBytes = Annotated[bytes, BeforeValidator(_from_hex)]
+
+
+class ProfileSchema(Schema):
+    kind: str
+    title: Line
+    evidence: Literal["capture", "document", "inferred"]
+    sources: Annotated[list[Line], Field(min_length=1)]
+    notes: dict[Label, str] = Field(default_factory=dict)

@@ -1,0 +1,226 @@
+kind: bms
+title: Tian Power BMS (Modbus RTU)
+evidence: capture
+sources:
+  - "The maker's Modbus protocol, V1.0.2 of 2022-06-19."
+  - "Replies of two real packs, logged in https://github.com/ai-republic/bms-to-inverter/issues/79"
+notes:
+  wiring: RS-485 at 9600 baud, 8N1. The gateway must be the only master on the line.
+  dip: >-
+    The four switches give the address in binary: switch 1 up is 1, switch 2 up is 2, all up is 15.
+    All down is 0, which this BMS answers like any other address.
+  identity: >-
+    Some Tian Power boards speak another protocol, in frames that begin with 0x7E or 0x7C. Seplos V3
+    and Narada answer the same request with other layouts, so compare `read` with the pack's display.
+  untested: >-
+    No alarm bit has been seen set on a real pack, and no real reply to the cell or identity block
+    is known. Both blocks are optional.
+
+line:
+  baudrate: 9600
+  address: 1
+  address_range: [0, 15]
+  poll_interval: 250 ms
+  timeout: 300 ms # a real pack has finished its reply after about 70 ms
+
+# 0xFFFF marks an invalid value. Real packs also leave fields at 0 that they do not fill.
+blocks:
+  live:
+    table: input
+    start: 0x1000
+    count: 23
+    fields:
+      voltage: {address: 0x1000, scale: 0.01, unknown: 0xFFFF}
+      current: {address: 0x1001, type: int16, scale: 0.01} # here 0xFFFF is -0.01 A
+      # The document calls this the full capacity; on real packs it follows the state of charge.
+      capacity_remaining: {address: 0x1002, scale: 0.01, unknown: 0xFFFF}
+      temperature_mean: &temperature
+        address: 0x1003
+        type: int16
+        scale: 0.1
+        unknown: 0xFFFF
+        unless_near: # 0xFFFF is also -0.1 °C
+          within: 10
+          fields:
+            [temperature_mean, temperature_min, temperature_max, ambient_temperature, switch_temperature]
+      ambient_temperature: {<<: *temperature, address: 0x1004}
+      warning_flags: {address: 0x1005, unknown: 0xFFFF, description: Warning bits}
+      protection_flags: {address: 0x1006, unknown: 0xFFFF, description: Protection bits}
+      status_flags: {address: 0x1007, unknown: 0xFFFF, description: Fault and status bits}
+      charging: {address: 0x1007, bit: 8, unknown: 0xFFFF, description: Charging, serve: current > 0}
+      discharging:
+        {address: 0x1007, bit: 9, unknown: 0xFFFF, description: Discharging, serve: current < 0}
+      charge_switch: {address: 0x1007, bit: 10, unknown: 0xFFFF}
+      discharge_switch: {address: 0x1007, bit: 11, unknown: 0xFFFF}
+      charge_limiter:
+        address: 0x1007
+        bit: 12
+        unknown: 0xFFFF
+        description: The BMS's charge limiter is enabled, as it is in normal running
+        serve: true
+      soc: {address: 0x1008, scale: 0.1, unknown: 0xFFFF}
+      soh: {address: 0x1009, scale: 0.1, unknown: [0xFFFF, 0]}
+      capacity_full: {address: 0x100A, scale: 0.01, unknown: [0xFFFF, 0]}
+      cycles: {address: 0x100B, unknown: 0xFFFF}
+      charge_current_limit: &limit
+        {address: 0x100C, type: int16, scale: 0.01, magnitude: true, unknown: 0xFFFF}
+      cell_voltage_max: {address: 0x100D, scale: 0.001, unknown: 0xFFFF}
+      cell_voltage_min: {address: 0x100E, scale: 0.001, unknown: 0xFFFF}
+      discharge_current_limit:
+        <<: *limit
+        address: 0x100F
+        # Healthy packs have been seen to report 0 while they discharge.
+        zero_is_not_provided_until: {at_least: 1, polls: 3}
+        serve: 0
+      temperature_max: {<<: *temperature, address: 0x1010}
+      temperature_min: {<<: *temperature, address: 0x1011}
+      switch_temperature: {<<: *temperature, address: 0x1012}
+      work_mode:
+        address: 0x1013
+        description: 0 idle, 1 charging, 2 discharging, 3 failed; real packs stay at 0 under load
+      charge_voltage_limit: {address: 0x1014, scale: 0.01, unknown: [0xFFFF, 0]}
+      capacity_design: {address: 0x1015, scale: 0.01, unknown: [0xFFFF, 0]}
+    alarms:
+      warnings:
+        severity: warning
+        field: warning_flags
+        bits:
+          0: cell_voltage_high
+          1: cell_voltage_low
+          2: pack_voltage_high
+          3: pack_voltage_low
+          4: charge_current_high
+          5: discharge_current_high
+          6: temperature_high
+          7: temperature_low
+          8: ambient_temperature_high
+          9: ambient_temperature_low
+          10: switch_temperature_high
+          11: soc_low
+      protections:
+        severity: protection
+        field: protection_flags
+        bits:
+          0: cell_voltage_high
+          1: cell_voltage_low
+          2: pack_voltage_high
+          3: pack_voltage_low
+          4: short_circuit
+          5: current_high
+          6: charge_temperature_high
+          7: charge_temperature_low
+          8: discharge_temperature_high
+          9: discharge_temperature_low
+      faults:
+        severity: protection
+        field: status_flags
+        bits:
+          0: internal_link_fault
+          1: temperature_sensor_fault
+        when:
+          bms_fault: work_mode == 3
+
+  cells:
+    table: input
+    start: 0x2016
+    count: 30
+    every: 5 s
+    optional: true
+    fields:
+      cell_voltages:
+        address: 0x2016
+        length: 30
+        scale: 0.001
+        unknown: [0, 0xFFFF]
+        # The document gives 30 cells 60 addresses, so the layout must prove itself by its sum.
+        unknown_if: abs(sum(cell_voltages) - voltage) > 0.02 * voltage
+
+  identity:
+    table: input
+    start: 0x1021
+    count: 20
+    every: connect
+    optional: true
+    fields:
+      model: {address: 0x1021, type: text, length: 16}
+      serial_number: {address: 0x102B, type: text, length: 20}
+
+vectors:
+  - name: charging
+    registers:
+      live: >-
+        14C0 09C4 1F40 00FA 00DC 0000 0000 0D00 0320 03DE 2710 002A
+        1388 0CFD 0CF3 2EE0 0104 00F0 012C 0001 1630 2904 0000
+      cells: >-
+        0CF3 0CFD 0CF8 0CF8 0CF8 0CF8 0CF8 0CF8 0CF8 0CF8 0CF8 0CF8 0CF8 0CF8 0CF8 0CF8
+        0000 0000 0000 0000 0000 0000 0000 0000 0000 0000 0000 0000 0000 0000
+      identity: >-
+        5031 3653 3130 3041 2D30 3030 3120 2020 0100 0120
+        3230 3234 3031 3032 3030 3037 2020 2020 2020 2020
+    values:
+      voltage: 53.12
+      current: 25.0
+      capacity_remaining: 80.0
+      temperature_mean: 25.0
+      ambient_temperature: 22.0
+      charging: true
+      discharging: false
+      charge_switch: true
+      discharge_switch: true
+      charge_limiter: false
+      soc: 80.0
+      soh: 99.0
+      capacity_full: 100.0
+      cycles: 42
+      charge_current_limit: 50.0
+      cell_voltage_max: 3.325
+      cell_voltage_min: 3.315
+      discharge_current_limit: 120.0
+      temperature_max: 26.0
+      temperature_min: 24.0
+      switch_temperature: 30.0
+      charge_voltage_limit: 56.8
+      capacity_design: 105.0
+      cell_voltages:
+        [3.315, 3.325, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32]
+      model: P16S100A-0001
+      serial_number: "202401020007"
+  - name: discharging in frost, with the charge switch open
+    registers:
+      live: >-
+        13EC F830 0BB8 FFF6 FFCE 0080 0080 0A00 012C 03E8 2710 002A
+        0000 0C7B 0C6C 0000 FFFF FFF1 0032 0000 15E0 2710 0000
+    values:
+      voltage: 51.0
+      current: -20.0
+      temperature_mean: -1.0
+      temperature_max: -0.1
+      temperature_min: -1.5
+      ambient_temperature: -5.0
+      discharging: true
+      charge_switch: false
+      discharge_switch: true
+      charge_current_limit: 0
+      discharge_current_limit: null
+    warnings: [temperature_low]
+    protections: [charge_temperature_low]
+  - name: invalid and unfilled fields, and cells that do not add up
+    registers:
+      live: >-
+        14C0 FFFF FFFF 00FA FFFF 0000 0000 0C00 0320 0000 0000 FFFF
+        FFFF 0CFD 0CF3 FFFF 0104 00F0 FFFF 0000 0000 0000 0000
+      cells: >-
+        0CF8 0000 0CF8 0000 0CF8 0000 0CF8 0000 0CF8 0000 0CF8 0000 0CF8 0000 0CF8 0000
+        0CF8 0000 0CF8 0000 0CF8 0000 0CF8 0000 0CF8 0000 0CF8 0000 0CF8 0000
+    values:
+      current: -0.01
+      capacity_remaining: null
+      ambient_temperature: null
+      switch_temperature: null
+      soh: null
+      capacity_full: null
+      cycles: null
+      charge_current_limit: null
+      discharge_current_limit: null
+      charge_voltage_limit: null
+      cell_voltages: null
