@@ -1,0 +1,1 @@
+"""Small services for long-running tasks: waiting, logging and the service manager."""

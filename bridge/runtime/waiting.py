@@ -1,0 +1,15 @@
+"""Waiting on the monotonic clock, which is also the event loop's."""
+
+import asyncio
+import math
+
+
+async def wait_until(event: asyncio.Event, moment: float) -> None:
+    """Return once `event` is set or `moment` has come, and leave the event cleared."""
+    timer = None if moment == math.inf else asyncio.get_running_loop().call_at(moment, event.set)
+    try:
+        await event.wait()
+    finally:
+        event.clear()
+        if timer:
+            timer.cancel()
