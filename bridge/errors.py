@@ -20,9 +20,9 @@ class InputError(BridgeError):
     exit_status = 2
 
 
-def nearest(word: str, choices: Iterable[str]) -> str | None:
+def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The choice that `word` is most likely a misspelling of."""
-    return next(iter(difflib.get_close_matches(word.lower(), list(choices), n=1)), None)
+    return next(iter(difflib.get_close_matches(word.lower(), list(choices), 1, cutoff)), None)
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -25,7 +25,7 @@ class Quantity:
 
 
 QUANTITIES: Mapping[str, Quantity] = {
-    "voltage": Quantity("V", "Pack voltage"),
+    "voltage": Quantity("V", "Voltage"),
     "current": Quantity("A", "Current, positive when charging"),
     "soc": Quantity("%", "State of charge"),
     "soh": Quantity("%", "State of health"),

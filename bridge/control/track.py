@@ -61,10 +61,18 @@ class PackTrack:
             alarms.add(Alarm("measurement_fault", Severity.WARNING))
         return frozenset(alarms)
 
-    def lacking(self, now: float) -> list[str]:
-        """The essential values that are unknown or stale."""
-        fresh = self.fresh_values(now)
-        return [name for name in ESSENTIAL if name not in fresh]
+    def doubt(self, settings: ControlSettings, now: float) -> str | None:
+        """Why the pack's answers cannot be relied on, in words."""
+        if self.objection or not settings.required_blocks[self.name] <= self.block_alarms.keys():
+            return self.objection
+        lacking = [
+            name
+            for name in ESSENTIAL
+            if name not in self.values or now >= self.values[name].expires
+        ]
+        if not lacking:
+            return None
+        return f"the BMS gives no possible value for {', '.join(lacking)}; check the profile"
 
 
 def observe(track: PackTrack, reading: PackReading, settings: ControlSettings) -> PackTrack:

@@ -52,12 +52,12 @@ class Frame:
         return self.message.encode(raw, scaling=False, strict=False).ljust(self.length, b"\0")
 
     def decode(self, data: bytes) -> dict[str, float]:
-        """What an inverter learns from this frame, for the signals that carry one plain value."""
+        """The signals as an inverter reads them; one that is a standard value gets its name."""
         physical = self.message.decode_simple(data, decode_choices=False)
         return {
-            signal.expression.text: value
+            signal.expression.text if signal.expression.text in _NAMES else name: value
             for name, signal in self.signals.items()
-            if signal.expression.text in _NAMES and isinstance(value := physical[name], int | float)
+            if isinstance(value := physical[name], int | float)
         }
 
 

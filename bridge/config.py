@@ -1,0 +1,184 @@
+"""Reads the configuration, fills in the profiles' defaults and checks the parts together."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import TypeVar
+
+from bridge.battery.alarms import Direction
+from bridge.battery.chemistry import CHEMISTRIES
+from bridge.config_schema import (
+    BankSchema,
+    CanBusSchema,
+    ConfigSchema,
+    PackSchema,
+    SourceSchema,
+    TargetSchema,
+)
+from bridge.control.settings import ControlSettings, PackRating
+from bridge.errors import nearest
+from bridge.mapping.bms_profile import BmsProfile
+from bridge.mapping.can_profile import CanProfile
+from bridge.mapping.catalog import load_profile
+from bridge.mapping.validation import Faults, validate
+from bridge.mapping.yaml_reader import Document, KeyPath, read_document
+from bridge.modbus.serial_port import SerialSettings
+from bridge.monitor.server import ListenAddress
+from bridge.sources.plan import PackPlan, PortPlan
+from bridge.targets.can_bus import CanSettings, check_interface
+from bridge.targets.can_node import CanTarget
+
+LEAST_DEFAULT_STALE_AFTER = 3.0
+CYCLES_UNTIL_STALE = 3
+
+_T = TypeVar("_T")
+_ProfileT = TypeVar("_ProfileT", BmsProfile, CanProfile)
+
+
+@dataclass(frozen=True, slots=True)
+class Config:
+    control: ControlSettings
+    ports: tuple[PortPlan, ...]
+    targets: tuple[CanTarget, ...]
+    monitor: ListenAddress | None
+
+
+def load_config(file: Path) -> Config:
+    return build_config(read_document(file))
+
+
+def build_config(document: Document) -> Config:
+    schema = validate(document, ConfigSchema)
+    faults = Faults(document)
+    builder = _Builder(document.place(())[0].parent, faults)
+    for index, source in enumerate(schema.sources):
+        builder.add_source(("sources", index), source)
+    for index, target in enumerate(schema.targets or ()):
+        builder.add_target(("targets", index), target)
+    ports = tuple(builder.ports.values())
+    stale_after = _stale_after(schema.failsafe.stale_after, ports, faults)
+    faults.raise_any()
+    pack = schema.pack
+    control = ControlSettings(
+        rating=PackRating(CHEMISTRIES[pack.chemistry], pack.cells, _currents(pack), pack.capacity),
+        required_blocks={plan.name: plan.required_blocks for port in ports for plan in port.packs},
+        bank_max_current=_currents(schema.bank),
+        stale_after=stale_after,
+        discharge_grace=schema.failsafe.discharge_grace,
+    )
+    return Config(control, ports, tuple(builder.targets), schema.monitor.listen)
+
+
+def _currents(schema: PackSchema | BankSchema) -> dict[Direction, float]:
+    currents = {
+        Direction.CHARGE: schema.max_charge_current,
+        Direction.DISCHARGE: schema.max_discharge_current,
+    }
+    return {direction: value for direction, value in currents.items() if value is not None}
+
+
+def _stale_after(given: float | None, ports: Sequence[PortPlan], faults: Faults) -> float:
+    cycles = (CYCLES_UNTIL_STALE * port.cycle_time for port in ports)
+    stale_after = _given(given, max([LEAST_DEFAULT_STALE_AFTER, *cycles]))
+    for port in ports:
+        if stale_after < port.longest_pause:
+            faults.add(
+                ("failsafe", "stale_after"),
+                f"at {stale_after:g} s, one lost reply on {port.serial.path} would zero the "
+                f"limits; raise it above {port.longest_pause:.2f} s, or shorten `poll_interval` "
+                "or `timeout`",
+            )
+    return stale_after
+
+
+def _given(value: _T | None, default: _T) -> _T:
+    return default if value is None else value
+
+
+class _Builder:
+    def __init__(self, folder: Path, faults: Faults) -> None:
+        self.ports: dict[str, PortPlan] = {}
+        self.targets: list[CanTarget] = []
+        self._faults = faults
+        self._load = cache(partial(load_profile, folder=folder))
+        self._uses: Counter[str] = Counter()
+
+    def add_source(self, path: KeyPath, source: SourceSchema) -> None:
+        profile = self._profile(path, source.profile, BmsProfile, "a BMS")
+        if profile is None:
+            return
+        if "://" in source.port:
+            self._faults.add((*path, "port"), "only serial ports work; give the device's path")
+        line = profile.schema.line
+        baudrate = _given(source.baudrate, line.baudrate)
+        serial = SerialSettings(source.port, baudrate, line.parity, line.stop_bits)
+        interval = _given(source.poll_interval, line.poll_interval)
+        port = self.ports.setdefault(source.port, PortPlan(serial, interval, ()))
+        if port.serial != serial:
+            self._faults.add(
+                (*path, "port"),
+                f"needs {serial.format} here but {port.serial.format} above; "
+                "give both the same `baudrate`, or use two ports",
+            )
+        name = source.name or self._default_name(profile.name)
+        timeout, gap = _given(source.timeout, line.timeout), _given(source.gap, line.gap)
+        for index, address in enumerate(source.addresses or [line.address]):
+            pack = PackPlan(f"{name}-{address}", address, profile, timeout, gap)
+            with self._faults.at(*path, "addresses", *([index] if source.addresses else [])):
+                self._check_pack(pack, port)
+                port = self.ports[source.port] = replace(
+                    port, poll_interval=min(interval, port.poll_interval), packs=(*port.packs, pack)
+                )
+        if not port.packs:
+            del self.ports[source.port]
+
+    def add_target(self, path: KeyPath, target: TargetSchema) -> None:
+        can = target.can
+        with self._faults.at(*path, "can", "interface"):
+            check_interface(can.interface)
+        # Other keys go to the driver, which would silently ignore a misspelt `bitrate`.
+        for key in can.model_extra or {}:
+            if match := nearest(key, CanBusSchema.model_fields, cutoff=0.85):
+                self._faults.add((*path, "can", key), f"unknown key; did you mean '{match}'?")
+        profile = self._profile(path, target.profile, CanProfile, "an inverter protocol")
+        if profile is None:
+            return
+        bitrate = _given(can.bitrate, profile.schema.bitrate)
+        bus = CanSettings(can.interface, can.channel, bitrate, can.model_extra or {})
+        name = target.name or self._default_name(profile.name)
+        if any(other.name == name for other in self.targets):
+            self._faults.add((*path, "name"), f"'{name}' is already in use; choose another")
+        if can.channel in self.ports or any(str(other.bus) == str(bus) for other in self.targets):
+            self._faults.add(
+                (*path, "can", "channel"),
+                f"{can.channel} is already in use above; each target needs a bus of its own",
+            )
+        self.targets.append(CanTarget(name, profile, bus))
+
+    def _check_pack(self, pack: PackPlan, port: PortPlan) -> None:
+        lowest, highest = pack.profile.schema.line.address_range
+        if not lowest <= pack.address <= highest:
+            raise ValueError(f"`{pack.profile.name}` has addresses {lowest} to {highest} only")
+        if any(other.address == pack.address for other in port.packs):
+            raise ValueError(
+                f"address {pack.address} is already in use on {port.serial.path}; "
+                "give each pack its own with its switches"
+            )
+        if any(other.name == pack.name for plan in self.ports.values() for other in plan.packs):
+            raise ValueError(f"two packs are called {pack.name}; give this source another `name`")
+
+    def _profile(
+        self, path: KeyPath, reference: str, kind: type[_ProfileT], role: str
+    ) -> _ProfileT | None:
+        with self._faults.at(*path, "profile"):
+            profile = self._load(reference)
+            if isinstance(profile, kind):
+                return profile
+            raise ValueError(f"`{profile.name}` is not {role}; see `bms-bridge profiles`")
+        return None
+
+    def _default_name(self, profile: str) -> str:
+        self._uses[profile] += 1
+        return profile if self._uses[profile] == 1 else f"{profile}_{self._uses[profile]}"

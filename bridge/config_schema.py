@@ -1,0 +1,100 @@
+"""The schema of the configuration file. docs/configuration.md explains each key."""
+
+import contextlib
+import ipaddress
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
+
+from bridge.battery.chemistry import CHEMISTRIES
+from bridge.mapping.bms_schema import Baudrate, Gap, PollInterval, Timeout, UnitAddress
+from bridge.mapping.scalars import AmpereHours, Amperes, Label, Line, OneOrMore, Seconds
+from bridge.mapping.validation import Schema
+from bridge.monitor.server import ListenAddress
+
+DEFAULT_LISTEN = ListenAddress("127.0.0.1", 9480)
+
+
+def parse_listen(value: object) -> ListenAddress | None:
+    """Host names are not taken, so that no name server can hold up the start."""
+    if value is False or value == "off":
+        return None
+    host, _, port = str(value).rpartition(":")
+    with contextlib.suppress(ValueError):
+        local = host in ("", "localhost")
+        address = DEFAULT_LISTEN.host if local else ipaddress.ip_address(host.strip("[]"))
+        if 0 <= int(port) <= 0xFFFF:
+            return ListenAddress(str(address), int(port))
+    raise ValueError(f"should be an IP address and a port, like {DEFAULT_LISTEN}, or `off`")
+
+
+def _chemistry(name: str) -> str:
+    if name.lower() not in CHEMISTRIES:
+        raise ValueError(f"unknown chemistry; choose from: {', '.join(CHEMISTRIES)}")
+    return name.lower()
+
+
+def _channel(value: object) -> object:
+    if type(value) not in (str, int) or value == "" or "\n" in str(value):
+        raise ValueError("should be a name such as can0, a device's path or a number")
+    return value
+
+
+# A section whose lines are all commented out is an empty section.
+Section = BeforeValidator(lambda value: {} if value is None else value)
+
+
+class PackSchema(Schema):
+    chemistry: Annotated[str, AfterValidator(_chemistry)]
+    cells: Annotated[int, Field(ge=1, le=1000)]
+    max_charge_current: Amperes
+    max_discharge_current: Amperes
+    capacity: AmpereHours | None = None
+
+
+class SourceSchema(Schema):
+    profile: Line
+    port: Line
+    name: Label | None = None
+    addresses: Annotated[list[UnitAddress], Field(min_length=1), OneOrMore] | None = None
+    baudrate: Baudrate | None = None
+    poll_interval: PollInterval | None = None
+    timeout: Timeout | None = None
+    gap: Gap | None = None
+
+
+class CanBusSchema(Schema):
+    model_config = ConfigDict(extra="allow")
+
+    interface: Line
+    channel: Annotated[Any, AfterValidator(_channel)]
+    bitrate: Annotated[int, Field(ge=10_000, le=1_000_000)] | None = None
+
+
+class TargetSchema(Schema):
+    profile: Line
+    can: CanBusSchema
+    name: Label | None = None
+
+
+class MonitorSchema(Schema):
+    listen: Annotated[ListenAddress | None, BeforeValidator(parse_listen)] = DEFAULT_LISTEN
+
+
+class BankSchema(Schema):
+    max_charge_current: Amperes | None = None
+    max_discharge_current: Amperes | None = None
+
+
+class FailsafeSchema(Schema):
+    stale_after: Annotated[Seconds, Field(gt=0, le=300)] | None = None
+    discharge_grace: Annotated[Seconds, Field(ge=0, le=86_400)] = 0.0
+
+
+class ConfigSchema(Schema):
+    pack: PackSchema
+    sources: Annotated[list[SourceSchema], Field(min_length=1, max_length=256), OneOrMore]
+    targets: Annotated[list[TargetSchema], Field(max_length=16), OneOrMore] | None = None
+    monitor: Annotated[MonitorSchema, Section] = Field(default_factory=MonitorSchema)
+    bank: Annotated[BankSchema, Section] = Field(default_factory=BankSchema)
+    failsafe: Annotated[FailsafeSchema, Section] = Field(default_factory=FailsafeSchema)

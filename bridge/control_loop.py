@@ -1,0 +1,77 @@
+"""Runs the pure safety core on the real clock: after each reading, and at each deadline."""
+
+import asyncio
+import logging
+import time
+
+from bridge.battery.reading import PackReading
+from bridge.battery.state import BankState
+from bridge.battery.status import PackStatus
+from bridge.control.decision import decide, stopped
+from bridge.control.settings import ControlSettings
+from bridge.control.track import PackTrack, observe
+from bridge.control.watchdog import next_deadline, pack_status
+from bridge.monitor.events import StateLog
+from bridge.runtime.notices import Notice
+from bridge.runtime.waiting import wait_until
+from bridge.targets.board import StateBoard
+
+log = logging.getLogger(__name__)
+
+# With every pack lost there is no deadline left, but the loop must still show that it lives.
+IDLE_ROUND = 1.0
+
+_BELIEVED = "believed"
+
+
+class ControlLoop:
+    def __init__(self, settings: ControlSettings, board: StateBoard) -> None:
+        self.rounds = 0
+        self._settings = settings
+        self._board = board
+        self._started = time.monotonic()
+        self._tracks = {name: PackTrack(name) for name in settings.required_blocks}
+        self._doubts = {name: Notice(log, initially=_BELIEVED) for name in self._tracks}
+        self._state_log = StateLog()
+        self._news = asyncio.Event()
+        self._stopping = False
+
+    def deliver(self, pack: str, reading: PackReading) -> None:
+        track = self._tracks[pack] = observe(self._tracks[pack], reading, self._settings)
+        self._news.set()
+        if doubt := track.doubt(self._settings, reading.at):
+            message = f"{pack}: implausible reading: {doubt}"
+            self._doubts[pack].say(logging.WARNING, message, reading.at, condition="doubted")
+        else:
+            message = f"{pack}: readings are plausible again"
+            self._doubts[pack].say(logging.INFO, message, reading.at, condition=_BELIEVED)
+
+    def pack_statuses(self, now: float) -> tuple[PackStatus, ...]:
+        """Safe from any thread: tracks are immutable, and the set of packs is fixed."""
+        return tuple(
+            pack_status(track, self._settings, self._started, now)
+            for track in self._tracks.values()
+        )
+
+    async def run(self) -> None:
+        while True:
+            now = time.monotonic()
+            tracks = list(self._tracks.values())
+            self._publish(decide(tracks, self._settings, self._started, now), now)
+            self.rounds += 1
+            deadline = next_deadline(tracks, self._settings, self._started, now)
+            await wait_until(self._news, min(deadline, now + IDLE_ROUND))
+
+    def stop(self) -> None:
+        """Withdraw the limits for good. It needs no new decision, in case `run` has failed."""
+        self._stopping = True
+        now = time.monotonic()
+        self._publish(self._board.current(now), now)
+
+    def _publish(self, state: BankState | None, now: float) -> None:
+        if state is None:
+            return
+        if self._stopping:
+            state = stopped(state, self._settings)
+        self._board.publish(state)
+        self._state_log.update(state, now)

@@ -1,0 +1,78 @@
+"""Wires sources, control, targets and the monitor together, and stops them in order."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Coroutine, Iterable
+from typing import Any
+
+from bridge.battery.status import Snapshot
+from bridge.config import Config
+from bridge.control_loop import ControlLoop
+from bridge.errors import BridgeError
+from bridge.monitor.server import serve_metrics
+from bridge.runtime import systemd
+from bridge.sources.poller import PortPoller
+from bridge.targets.board import StateBoard
+from bridge.targets.can_node import CanNode
+
+FAREWELL_TIMEOUT = 2.0
+
+
+class Gateway:
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._board = StateBoard()
+        self._control = ControlLoop(config.control, self._board)
+        self._pollers = [PortPoller(port, self._control.deliver) for port in config.ports]
+        self._nodes = [CanNode(target, self._board) for target in config.targets]
+
+    def snapshot(self) -> Snapshot:
+        now = time.monotonic()
+        return Snapshot(
+            bank=self._board.current(now),
+            packs=self._control.pack_statuses(now),
+            targets=tuple(node.status() for node in self._nodes),
+            exchanges={
+                pack: dict(counts)
+                for poller in self._pollers
+                for pack, counts in poller.exchanges.items()
+            },
+        )
+
+    async def run(self, stop: asyncio.Event) -> None:
+        """Run until `stop` is set. A task that fails stops the gateway in the same orderly way."""
+        sending = [asyncio.create_task(node.run()) for node in self._nodes]
+        others = [asyncio.create_task(work) for work in (*self._background(), stop.wait())]
+        systemd.notify("READY=1")
+        try:
+            done, _ = await asyncio.wait([*sending, *others], return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            systemd.notify("STOPPING=1")
+            self._control.stop()
+            await _cancel(sending)
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(FAREWELL_TIMEOUT):
+                    await asyncio.gather(*(node.say_farewell() for node in self._nodes))
+            await _cancel(others)
+        for task in done:
+            if error := task.exception():
+                raise BridgeError(
+                    f"stopped after an internal error: {error!r}; "
+                    "please report it with the output of `--debug`"
+                ) from error
+
+    def _background(self) -> Iterable[Coroutine[Any, Any, None]]:
+        yield self._control.run()
+        for poller in self._pollers:
+            yield poller.run()
+        if self._config.monitor:
+            yield serve_metrics(self._config.monitor, self.snapshot)
+        if timeout := systemd.watchdog_timeout():
+            yield systemd.feed_watchdog([self._control, *self._pollers, *self._nodes], timeout)
+
+
+async def _cancel(tasks: list[asyncio.Task[Any]]) -> None:
+    for task in tasks:
+        task.cancel()
+    await asyncio.gather(*tasks, return_exceptions=True)

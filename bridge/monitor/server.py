@@ -1,0 +1,104 @@
+"""Serves /metrics from threads of its own, so that no client can hold up the event loop."""
+
+import asyncio
+import errno
+import logging
+import socket
+import socketserver
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from http import HTTPStatus
+from typing import Any
+
+from prometheus_client import CollectorRegistry, MetricsHandler
+
+from bridge.battery.status import Snapshot
+from bridge.monitor.metrics import GatewayCollector
+from bridge.runtime.notices import Notice
+
+log = logging.getLogger(__name__)
+
+MAX_CLIENTS = 64
+CLIENT_TIMEOUT = 5.0
+REBIND_AFTER = 2.0
+
+_REMEDIES = {
+    errno.EADDRINUSE: "stop the program that has it (`ss -ltnp` names it) or change",
+    errno.EACCES: "ports below 1024 need privileges, so choose a higher one in",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class ListenAddress:
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+
+class _Handler(MetricsHandler):
+    timeout = CLIENT_TIMEOUT
+
+    def do_GET(self) -> None:  # noqa: N802
+        if self.path.partition("?")[0] == "/metrics":
+            super().do_GET()
+        else:
+            self.send_error(HTTPStatus.NOT_FOUND, explain="The metrics are at /metrics")
+
+
+class _Server(socketserver.ThreadingTCPServer):
+    allow_reuse_address = True
+    daemon_threads = True
+    request_queue_size = MAX_CLIENTS
+
+    def __init__(self, address: ListenAddress, registry: CollectorRegistry) -> None:
+        self.address_family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
+        self._slots = threading.Semaphore(MAX_CLIENTS)
+        super().__init__((address.host, address.port), _Handler.factory(registry))
+
+    def verify_request(self, request: Any, client_address: Any) -> bool:
+        return self._slots.acquire(blocking=False)
+
+    def finish_request(self, request: Any, client_address: Any) -> None:
+        try:
+            super().finish_request(request, client_address)
+        except OSError:
+            pass  # a client that hangs up is not news
+        finally:
+            self._slots.release()
+
+
+async def serve_metrics(address: ListenAddress, snapshot: Callable[[], Snapshot]) -> None:
+    """Serve until cancelled. An address that cannot be had is retried: control goes on."""
+    registry = CollectorRegistry(auto_describe=False)
+    registry.register(GatewayCollector(snapshot))
+    server = await _bind(address, registry)
+    log.info("metrics at http://%s/metrics", ListenAddress(address.host, server.server_address[1]))
+    loop = asyncio.get_running_loop()
+    # The loop only accepts; each request is then read and answered in a thread.
+    server.socket.setblocking(False)
+    loop.add_reader(server, server.handle_request)
+    try:
+        await asyncio.Future()
+    finally:
+        loop.remove_reader(server)
+        server.server_close()
+
+
+async def _bind(address: ListenAddress, registry: CollectorRegistry) -> _Server:
+    notice = Notice(log)
+    while True:
+        try:
+            return _Server(address, registry)
+        except OSError as error:
+            remedy = _REMEDIES.get(error.errno or 0, "give an address of this machine in")
+            notice.say(
+                logging.ERROR,
+                f"cannot serve metrics on {address}: {(error.strerror or '').lower()}; "
+                f"{remedy} `monitor.listen`. Retrying; the gateway runs on meanwhile.",
+                time.monotonic(),
+            )
+        await asyncio.sleep(REBIND_AFTER)

@@ -1,0 +1,25 @@
+"""Where control leaves its latest decision for the targets. There is no queue of older ones."""
+
+import asyncio
+
+from bridge.battery.state import BankState
+
+
+class StateBoard:
+    def __init__(self) -> None:
+        self._state: BankState | None = None
+        self._subscribers: list[asyncio.Event] = []
+
+    def publish(self, state: BankState) -> None:
+        self._state = state
+        for event in self._subscribers:
+            event.set()
+
+    def current(self, now: float) -> BankState | None:
+        """The only way to the state, so that no target can skip the check of its lease."""
+        state = self._state
+        return None if state is None else state.at(now)
+
+    def subscribe(self) -> asyncio.Event:
+        self._subscribers.append(event := asyncio.Event())
+        return event
