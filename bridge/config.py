@@ -158,9 +158,7 @@ class _Builder:
         self.targets.append(CanTarget(name, profile, bus))
 
     def _check_pack(self, pack: PackPlan, port: PortPlan) -> None:
-        lowest, highest = pack.profile.schema.line.address_range
-        if not lowest <= pack.address <= highest:
-            raise ValueError(f"`{pack.profile.name}` has addresses {lowest} to {highest} only")
+        pack.profile.check_address(pack.address)
         if any(other.address == pack.address for other in port.packs):
             raise ValueError(
                 f"address {pack.address} is already in use on {port.serial.path}; "

@@ -9,9 +9,9 @@ from typing import Any
 from bridge.battery.status import Snapshot
 from bridge.config import Config
 from bridge.control_loop import ControlLoop
-from bridge.errors import BridgeError
 from bridge.monitor.server import serve_metrics
 from bridge.runtime import systemd
+from bridge.runtime.waiting import cancel_all
 from bridge.sources.poller import PortPoller
 from bridge.targets.board import StateBoard
 from bridge.targets.can_node import CanNode
@@ -50,17 +50,13 @@ class Gateway:
         finally:
             systemd.notify("STOPPING=1")
             self._control.stop()
-            await _cancel(sending)
+            await cancel_all(sending)
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(FAREWELL_TIMEOUT):
                     await asyncio.gather(*(node.say_farewell() for node in self._nodes))
-            await _cancel(others)
+            await cancel_all(others)
         for task in done:
-            if error := task.exception():
-                raise BridgeError(
-                    f"stopped after an internal error: {error!r}; "
-                    "please report it with the output of `--debug`"
-                ) from error
+            task.result()
 
     def _background(self) -> Iterable[Coroutine[Any, Any, None]]:
         yield self._control.run()
@@ -70,9 +66,3 @@ class Gateway:
             yield serve_metrics(self._config.monitor, self.snapshot)
         if timeout := systemd.watchdog_timeout():
             yield systemd.feed_watchdog([self._control, *self._pollers, *self._nodes], timeout)
-
-
-async def _cancel(tasks: list[asyncio.Task[Any]]) -> None:
-    for task in tasks:
-        task.cancel()
-    await asyncio.gather(*tasks, return_exceptions=True)

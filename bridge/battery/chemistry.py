@@ -24,6 +24,7 @@ class Curve:
 class Chemistry:
     """The four curves give the share of the configured current that is allowed."""
 
+    name: str
     possible_voltage: tuple[float, float]
     discharge_voltage: float
     nominal_voltage: float
@@ -37,6 +38,7 @@ class Chemistry:
 
 CHEMISTRIES: Mapping[str, Chemistry] = {
     "lfp": Chemistry(
+        name="LFP",
         possible_voltage=(1.0, 5.0),
         discharge_voltage=2.90,
         nominal_voltage=3.20,
@@ -48,6 +50,7 @@ CHEMISTRIES: Mapping[str, Chemistry] = {
         discharge_by_temperature=Curve(((-20, 0), (-10, 1), (50, 1), (60, 0))),
     ),
     "nmc": Chemistry(
+        name="NMC",
         possible_voltage=(1.0, 5.0),
         discharge_voltage=3.20,
         nominal_voltage=3.60,
@@ -59,6 +62,7 @@ CHEMISTRIES: Mapping[str, Chemistry] = {
         discharge_by_temperature=Curve(((-20, 0), (-10, 1), (45, 1), (55, 0))),
     ),
     "lto": Chemistry(
+        name="LTO",
         possible_voltage=(0.8, 4.0),
         discharge_voltage=2.00,
         nominal_voltage=2.30,

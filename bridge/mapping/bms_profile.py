@@ -61,6 +61,11 @@ class BmsProfile:
     # Every value that the profile gives, with its unit.
     units: Mapping[str, str]
 
+    def check_address(self, address: int) -> None:
+        lowest, highest = self.schema.line.address_range
+        if not lowest <= address <= highest:
+            raise ValueError(f"`{self.name}` has addresses {lowest} to {highest}, not {address}")
+
 
 def compile_bms_profile(name: str, document: Document) -> BmsProfile:
     schema = validate(document, BmsSchema)
@@ -68,9 +73,9 @@ def compile_bms_profile(name: str, document: Document) -> BmsProfile:
     units = _declare_values(schema, faults)
     compiler = _Compiler(schema, units, faults)
     blocks = {name: compiler.block(name, block) for name, block in schema.blocks.items()}
-    lowest, highest = schema.line.address_range
-    if not lowest <= schema.line.address <= highest:
-        faults.add(("line", "address"), f"lies outside `address_range`, {lowest} to {highest}")
+    profile = BmsProfile(name, schema, blocks, units)
+    with faults.at("line", "address"):
+        profile.check_address(schema.line.address)
     polled = {
         value
         for block in schema.blocks.values()
@@ -84,7 +89,7 @@ def compile_bms_profile(name: str, document: Document) -> BmsProfile:
             "add each under `fields` or `derived`",
         )
     faults.raise_any()
-    return BmsProfile(name, schema, blocks, units)
+    return profile
 
 
 def _declare_values(schema: BmsSchema, faults: Faults) -> dict[str, str]:

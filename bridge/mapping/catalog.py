@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from bridge.errors import suggestion
+from bridge.errors import InputError, suggestion
 from bridge.mapping.bms_profile import BmsProfile, compile_bms_profile
 from bridge.mapping.can_profile import CanProfile, compile_can_profile
 from bridge.mapping.validation import Faults
@@ -18,8 +18,8 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 _DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
 
 
-class UnknownProfileError(ValueError):
-    """The caller knows where the name was written, and adds that."""
+class UnknownProfileError(InputError, ValueError):
+    """As a ValueError, it becomes a fault of the key under which a file names the profile."""
 
 
 def built_in_profiles() -> dict[str, Path]:

@@ -2,6 +2,8 @@
 
 import asyncio
 import math
+from collections.abc import Sequence
+from typing import Any
 
 
 async def wait_until(event: asyncio.Event, moment: float) -> None:
@@ -13,3 +15,10 @@ async def wait_until(event: asyncio.Event, moment: float) -> None:
         event.clear()
         if timer:
             timer.cancel()
+
+
+async def cancel_all(tasks: Sequence[asyncio.Task[Any]]) -> None:
+    """Cancel the tasks and wait until each has cleaned up."""
+    for task in tasks:
+        task.cancel()
+    await asyncio.gather(*tasks, return_exceptions=True)

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from bridge.battery.alarms import Alarm
 from bridge.battery.reading import PackReading
+from bridge.battery.values import QUANTITIES, Value
 from bridge.errors import DeviceError
 from bridge.mapping.bms_decoder import PackDecoder
 from bridge.modbus.master import RtuMaster
@@ -16,6 +18,16 @@ class Survey:
     pack: PackPlan
     readings: tuple[PackReading, ...] = ()
     error: str | None = None
+
+    @property
+    def values(self) -> dict[str, Value]:
+        """The standard values first, then the profile's own."""
+        values = {name: value for one in self.readings for name, value in one.values.items()}
+        return {name: values[name] for name in (*QUANTITIES, *values) if name in values}
+
+    @property
+    def alarms(self) -> list[Alarm]:
+        return sorted({alarm for reading in self.readings for alarm in reading.alarms})
 
 
 async def survey_port(plan: PortPlan) -> list[Survey]:

@@ -1,0 +1,87 @@
+"""Validate a configuration and its profiles without opening a port, and show the settings.
+
+example: bms-bridge check /etc/bms-bridge.yaml
+"""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+from bridge.battery.alarms import Direction
+from bridge.cli.text import Row, print_section
+from bridge.config import Config, load_config
+from bridge.control.settings import ControlSettings
+from bridge.errors import InputError
+from bridge.mapping.catalog import Profile
+from bridge.mapping.vectors import failed_vectors
+from bridge.sources.plan import PortPlan
+from bridge.targets.can_node import CanTarget
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("config", metavar="CONFIG", type=Path, help="the configuration file")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    config = load_config(arguments.config)
+    if failures := [line for profile in _profiles(config) for line in failed_vectors(profile)]:
+        raise InputError("\n".join(failures))
+    print_section("Battery", _battery(config.control))
+    for port in config.ports:
+        print_section(f"Port {port.serial.path}", _port(port))
+    for target in config.targets:
+        print_section(f"Target {target.name}", _target(target))
+    metrics = f"http://{config.monitor}/metrics" if config.monitor else "off"
+    print_section("Monitor", [("metrics", metrics)])
+    print(f"{arguments.config} is valid.")
+    return 0
+
+
+def _profiles(config: Config) -> list[Profile]:
+    used: list[Profile] = [pack.profile for port in config.ports for pack in port.packs]
+    used += (target.profile for target in config.targets)
+    return list({id(profile): profile for profile in used}.values())
+
+
+def _battery(control: ControlSettings) -> Iterator[Row]:
+    rating, chemistry = control.rating, control.rating.chemistry
+    yield "packs", f"{len(control.required_blocks)} of {rating.cells} {chemistry.name} cells"
+    if rating.capacity:
+        yield "capacity", f"{rating.capacity:g} Ah a pack, where the BMS reports none"
+    for name, direction in (("charge", Direction.CHARGE), ("discharge", Direction.DISCHARGE)):
+        cap = control.bank_max_current.get(direction)
+        in_all = "" if cap is None else f", {cap:g} A in all"
+        yield f"{name} current", f"at most {rating.max_current[direction]:g} A a pack{in_all}"
+    yield "charge voltage", f"at most {rating.pack_voltage(chemistry.charge_voltage):g} V"
+    yield "float voltage", f"{rating.pack_voltage(chemistry.float_voltage):g} V"
+    yield "discharge voltage", f"at least {rating.pack_voltage(chemistry.discharge_voltage):g} V"
+    yield "stale after", f"{control.stale_after:.3g} s"
+    yield "discharge grace", f"{control.discharge_grace:g} s"
+
+
+def _port(port: PortPlan) -> Iterator[Row]:
+    yield "line", port.serial.format
+    yield "poll interval", _milliseconds(port.poll_interval)
+    yield "bus time of a cycle", _milliseconds(port.bus_time)
+    for pack in port.packs:
+        gap = max(pack.gap, port.serial.frame_gap)
+        yield (
+            pack.name,
+            f"profile {pack.profile.name}, address {pack.address}, "
+            f"timeout {_milliseconds(pack.timeout)}, gap {_milliseconds(gap)}",
+        )
+
+
+def _target(target: CanTarget) -> Iterator[Row]:
+    profile = target.profile
+    yield "profile", profile.name
+    yield "bus", f"{target.bus} at {target.bus.bitrate} bit/s"
+    if target.bus.options:
+        # Only the names: an option may be a password.
+        yield "driver options", ", ".join(target.bus.options)
+    identifiers = " ".join(f"0x{frame.message.frame_id:X}" for frame in profile.frames.values())
+    yield "frames", f"{identifiers}, every {profile.schema.period:g} s"
+
+
+def _milliseconds(seconds: float) -> str:
+    return f"{round(1000 * seconds, 1):g} ms"

@@ -1,0 +1,88 @@
+"""The entry point. Only the chosen verb is imported, so that `run` starts quickly."""
+
+import argparse
+import importlib
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from bridge.errors import BridgeError
+
+VERBS = {
+    "demo": "see the gateway work, on a simulated battery and inverter",
+    "run": "run the gateway",
+    "check": "validate a configuration and show its effective settings",
+    "read": "poll every pack once and print it",
+    "profiles": "list the built-in profiles, or show one",
+    "simulate": "play a BMS on a pseudo-terminal",
+}
+# For these a signal is the ordinary way to end, even while they are still starting.
+_RUN_UNTIL_STOPPED = ("demo", "run", "simulate")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"bms-bridge {version('bms-bridge')}")
+        parser.exit()
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
+    verb = next((word for word in argv if not word.startswith("-")), None)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")
+    try:
+        return _run(_parser(verb).parse_args(argv))
+    except KeyboardInterrupt:
+        return 0 if verb in _RUN_UNTIL_STOPPED else 1
+    except BrokenPipeError:
+        # The reader has seen enough. This keeps Python from complaining as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="bms-bridge",
+        description="A fail-safe gateway from Modbus battery management systems to inverters.",
+        epilog="New here? Try: bms-bridge demo",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    verbs = parser.add_subparsers(metavar="VERB", required=True)
+    for name, summary in VERBS.items():
+        verb = verbs.add_parser(
+            name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
+        )
+        if name == chosen:
+            module = importlib.import_module(f"bridge.cli.{name}")
+            verb.description = module.__doc__
+            module.add_arguments(verb)
+            verb.add_argument("--debug", action="store_true", help="show tracebacks of errors")
+            verb.set_defaults(execute=module.execute)
+    return parser
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
+    logging.getLogger("bridge").setLevel(logging.INFO)
+    # python-can logs each failure that it also raises; ours names it once, with the remedy.
+    logging.getLogger("can").setLevel(logging.INFO if arguments.debug else logging.CRITICAL)
+    try:
+        status: int = arguments.execute(arguments)
+        sys.stdout.flush()
+    except Exception as error:
+        if arguments.debug or isinstance(error, BrokenPipeError):
+            raise
+        if not isinstance(error, BridgeError):
+            error = BridgeError(f"internal error {error!r}; please report it, with `--debug`")
+        for line in str(error).splitlines():
+            print(f"error: {line}", file=sys.stderr)
+        return error.exit_status
+    return status
