@@ -1,0 +1,18 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def captures():
+    """Loads a file of other people's recorded frames, which the project does not contain."""
+    folder = os.environ.get("BMS_BRIDGE_CAPTURES")
+    if not folder:
+        pytest.skip("BMS_BRIDGE_CAPTURES does not name a folder of captures")
+    return lambda name: json.loads((Path(folder) / name).read_text())

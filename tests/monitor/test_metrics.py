@@ -1,0 +1,55 @@
+from prometheus_client import CollectorRegistry, generate_latest
+from prometheus_client.parser import text_string_to_metric_families
+
+from bridge.battery.status import Snapshot
+from bridge.control.watchdog import pack_status
+from bridge.monitor.metrics import GatewayCollector
+from tests.support.timeline import Timeline, protection
+
+
+def scrape(line, now):
+    packs = tuple(pack_status(track, line.settings, 0.0, now) for track in line.tracks.values())
+    registry = CollectorRegistry()
+    registry.register(GatewayCollector(lambda: Snapshot(line.state(now), packs, (), {})))
+    return {
+        family.name.removeprefix("bms_bridge_"): {
+            ",".join(sample.labels[key] for key in sorted(sample.labels)): sample.value
+            for sample in family.samples
+        }
+        for family in text_string_to_metric_families(generate_latest(registry).decode())
+    }
+
+
+def test_values_limits_and_their_reasons_in_base_units():
+    line = Timeline()
+    line.hear(1.0, cell_voltages=(3.27, None, 3.29), alarms=[protection("cell_voltage_low")])
+    metrics = scrape(line, 1.25)
+    assert metrics["bank_voltage_volts"] == {"": 52.5}
+    assert metrics["pack_soc_ratio"] == {"a": 0.6}
+    assert metrics["pack_capacity_full_coulombs"] == {"a": 360_000}
+    assert metrics["pack_cell_voltage_volts"] == {"1,a": 3.27, "3,a": 3.29}
+    assert metrics["pack_data_age_seconds"] == {"a": 0.25}
+    assert metrics["pack_alarm"] == {"cell_voltage_low,a,protection": 1}
+    assert metrics["charge_current_limit_amperes"] == {"": 80}
+    assert metrics["discharge_current_limit_amperes"] == {"": 0}
+    assert metrics["limit_term_amperes"]["discharge,bms"] == 90
+    binding = {key for key, value in metrics["limit_term_binding"].items() if value}
+    assert binding == {"charge,bms", "discharge,alarm"}
+
+
+def test_a_stale_measurement_disappears_while_the_age_and_the_limits_stay():
+    line = Timeline()
+    line.hear(1.0)
+    metrics = scrape(line, 61.0)
+    assert metrics["bank_voltage_volts"] == metrics["pack_voltage_volts"] == {}
+    assert (metrics["pack_up"], metrics["pack_data_age_seconds"]) == ({"a": 0}, {"a": 60})
+    assert metrics["charge_current_limit_amperes"] == {"": 0}
+    assert metrics["bank_alarm"] == {"bms_lost,protection": 1}
+
+
+def test_before_the_first_reading_there_are_no_numbers():
+    metrics = scrape(Timeline(), 1.0)
+    assert {name for name, samples in metrics.items() if samples} == {
+        "pack_up",
+        "pack_rejected_readings",
+    }

@@ -1,0 +1,66 @@
+"""The safety core on an injected clock."""
+
+from bridge.battery.alarms import Alarm, Direction, Severity
+from bridge.battery.chemistry import CHEMISTRIES
+from bridge.battery.reading import PackReading
+from bridge.control.decision import decide
+from bridge.control.settings import ControlSettings, PackRating
+from bridge.control.track import PackTrack, observe
+
+HEALTHY = {
+    "voltage": 52.5,
+    "current": -10.0,
+    "soc": 60.0,
+    "capacity_full": 100.0,
+    "cell_voltage_min": 3.27,
+    "cell_voltage_max": 3.29,
+    "temperature_min": 20.0,
+    "temperature_max": 22.0,
+    "charge_current_limit": 80.0,
+    "discharge_current_limit": 90.0,
+    "charge_voltage_limit": 56.0,
+    "charge_switch": True,
+    "discharge_switch": True,
+}
+
+
+def protection(name):
+    return Alarm(name, Severity.PROTECTION)
+
+
+def warning(name):
+    return Alarm(name, Severity.WARNING)
+
+
+def currents(state):
+    return state.charge_current.value, state.discharge_current.value
+
+
+def reasons(state):
+    return state.charge_current.reason, state.discharge_current.reason
+
+
+class Timeline:
+    """Packs of 16 cells, configured for 100 A each way. The gateway starts at time 0."""
+
+    def __init__(self, packs="a", blocks=("live",), grace=0.0, bank=None, chemistry="lfp"):
+        self.settings = ControlSettings(
+            rating=PackRating(CHEMISTRIES[chemistry], 16, dict.fromkeys(Direction, 100.0)),
+            required_blocks={pack: frozenset(blocks) for pack in packs},
+            bank_max_current=bank or {},
+            stale_after=3.0,
+            discharge_grace=grace,
+        )
+        self.tracks = {pack: PackTrack(pack) for pack in packs}
+
+    def hear(self, at, pack="a", alarms=(), **changes):
+        """A healthy reading, except for `changes`; None leaves a value out."""
+        values = {name: value for name, value in (HEALTHY | changes).items() if value is not None}
+        return self.take(PackReading("live", at, values, frozenset(alarms)), pack)
+
+    def take(self, reading, pack="a"):
+        self.tracks[pack] = observe(self.tracks[pack], reading, self.settings)
+        return self.state(reading.at)
+
+    def state(self, now):
+        return decide(list(self.tracks.values()), self.settings, 0.0, now)

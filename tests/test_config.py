@@ -1,0 +1,121 @@
+import pytest
+
+from bridge.battery.alarms import Direction
+from bridge.config import load_config
+from bridge.errors import InputError
+
+CONFIG = """\
+pack:
+  chemistry: lfp
+  cells: 16
+  max_charge_current: 100 A
+  max_discharge_current: 100 A
+sources:
+  - profile: tianpower
+    port: /dev/ttyUSB0
+targets:
+  - profile: pylontech-lv
+    can: {interface: socketcan, channel: can0}
+"""
+PORT = "port: /dev/ttyUSB0"
+END = "can0}\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(old="", new=""):
+        assert old in CONFIG
+        (tmp_path / "c.yaml").write_text(CONFIG.replace(old, new, 1))
+        return load_config(tmp_path / "c.yaml")
+
+    return load
+
+
+def test_defaults_come_from_the_profiles(load):
+    config = load()
+    (port,), (target,) = config.ports, config.targets
+    assert (port.serial.baudrate, port.poll_interval) == (9600, 0.25)
+    assert [(pack.name, pack.address, pack.gap) for pack in port.packs] == [("tianpower-1", 1, 0)]
+    assert target.bus.bitrate == 500_000
+    assert (config.control.stale_after, str(config.monitor)) == (3.0, "127.0.0.1:9480")
+
+
+def test_the_bus_time_is_the_wire_time_and_the_gap(load):
+    assert load().ports[0].bus_time == pytest.approx((8 + 51 + 3.5) * 10 / 9600)
+
+
+def test_rule_2_stale_after_grows_to_three_cycles(load):
+    assert load(PORT, f"{PORT}\n    poll_interval: 2 s").control.stale_after == 6
+    full_line = load(PORT, f"{PORT}\n    addresses: {list(range(16))}")
+    assert full_line.control.stale_after == pytest.approx(3 * (16 * 62.5 + 76.5) / 960)
+
+
+@pytest.mark.parametrize("text", ["62.5", "62.5 A", "62.5A", "62,5 a"])
+def test_the_unit_is_optional(load, text):
+    assert load("100 A", text).control.rating.max_current[Direction.CHARGE] == 62.5
+
+
+def test_sources_share_a_port_and_get_distinct_names(load):
+    more = "  - {profile: tianpower, port: /dev/ttyUSB%d, addresses: %d}\n"
+    config = load("targets:", more % (0, 2) + more % (1, 1) + "targets:")
+    assert [[pack.name for pack in port.packs] for port in config.ports] == [
+        ["tianpower-1", "tianpower_2-2"],
+        ["tianpower_3-1"],
+    ]
+
+
+def test_other_can_keys_go_to_the_driver(load):
+    bus = load(END, "can0, bitrate: 250000, fd: false}\n").targets[0].bus
+    assert (bus.bitrate, bus.options) == (250_000, {"fd": False})
+
+
+@pytest.mark.parametrize(
+    ("text", "address"),
+    [("off", "None"), ("9000", "127.0.0.1:9000"), ("'[::1]:80'", "[::1]:80")],
+)
+def test_the_monitor_address(load, text, address):
+    assert str(load(END, f"{END}monitor: {{listen: {text}}}\nbank:\n").monitor) == address
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("cells:", "cels:", "3: pack.cels: unknown key; did you mean 'cells'"),
+        ("  cells: 16\n", "", "1: pack.cells: is missing"),
+        ("16", "true", "3: pack.cells: should be a valid integer"),
+        ("lfp", "lead", "2: pack.chemistry: .*lfp, nmc, lto"),
+        ("100 A", "100 V", "4: pack.max_charge_current: 'V' is the wrong unit; use A"),
+        ("100 A", "-5", "4: .*greater than or equal to 0"),
+        ("100 A", ".nan", "4: .*is not a number"),
+        ("100 A", "1,000 A", "4: .*ambiguous"),
+        ("tianpower", "tian-power", r"7: sources\[0\].profile: .*mean 'tianpower'"),
+        ("tianpower", "pylontech-lv", "7: .*is not a BMS"),
+        ("tianpower", "mine.yaml", "7: .*there is no file"),
+        (
+            PORT,
+            f"{PORT}\n    addresses: [1, 1]",
+            r"9: .*addresses\[1\]: address 1 is already in use",
+        ),
+        (PORT, f"{PORT}\n    addresses: 16", "9: .*0 to 15, not 16"),
+        (PORT, f"{PORT}\n    addresses: []", "9: .*should not be empty"),
+        (PORT, f"{PORT}\n    poll_interval: 250", "9: .*less than or equal to 60"),
+        (PORT, f"{PORT}\n    timeout: 5 s", "1: failsafe.stale_after: .*one lost reply"),
+        (PORT, "port: tcp://127.0.0.1:502", "8: .*only serial ports"),
+        ("socketcan", "socketcam", "11: .*mean 'socketcan'"),
+        ("socketcan", "udp_multicast", "11: .*over the network"),
+        (END, "can0, bitrat: 250000}\n", "11: .*mean 'bitrate'"),
+        ("can0", "/dev/ttyUSB0", "11: .*already in use above"),
+        (END, END + "failsafe: {stale_after: 0.5 s}", "12: failsafe.stale_after: .*above 0.80 s"),
+        (END, END + "monitor: {listen: 'host:1'}", "12: monitor.listen: should be an IP address"),
+        (END, END + "bank: 100", "12: bank: should hold lines of `key: value`"),
+    ],
+)
+def test_a_mistake_gets_one_line_with_file_line_key_and_remedy(load, old, new, message):
+    with pytest.raises(InputError, match=f"c.yaml:{message}") as caught:
+        load(old, new)
+    assert "\n" not in str(caught.value)
+
+
+def test_several_mistakes_are_reported_together(load):
+    with pytest.raises(InputError, match=r"(?s)pack.chemistry.*pack.cells"):
+        load("lfp\n  cells: 16", "lead\n  cells: 0")
