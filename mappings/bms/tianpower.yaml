@@ -12,9 +12,13 @@ notes:
   identity: >-
     Some Tian Power boards speak another protocol, in frames that begin with 0x7E or 0x7C. Seplos V3
     and Narada answer the same request with other layouts, so compare `read` with the pack's display.
+  writes: >-
+    The switch registers came with V1.0.2, whose text still says that nothing can be written. It draws
+    a successful write as an exception reply with code 0. A switch that is forced off may stay off
+    until it is set to `on` again.
   untested: >-
-    No alarm bit has been seen set on a real pack, and no real reply to the cell or identity block
-    is known. Both blocks are optional.
+    No alarm bit has been seen set on a real pack. Only the live block is known from real replies, so
+    all others are optional. No write has been tried.
 
 line:
   baudrate: 9600
@@ -39,19 +43,36 @@ blocks:
         type: int16
         scale: 0.1
         unknown: 0xFFFF
-        unless_near: # 0xFFFF is also -0.1 °C
-          within: 10
-          fields:
-            [temperature_mean, temperature_min, temperature_max, ambient_temperature, switch_temperature]
+        # 0xFFFF is also -0.1 °C. Only the cells can vouch for that: a cool room proves nothing, and
+        # the other sensors may be unfilled.
+        unless_near: {within: 5, fields: [temperature_mean, temperature_min, temperature_max]}
       ambient_temperature: {<<: *temperature, address: 0x1004}
       warning_flags: {address: 0x1005, unknown: 0xFFFF, description: Warning bits}
       protection_flags: {address: 0x1006, unknown: 0xFFFF, description: Protection bits}
-      status_flags: {address: 0x1007, unknown: 0xFFFF, description: Fault and status bits}
-      charging: {address: 0x1007, bit: 8, unknown: 0xFFFF, description: Charging, serve: current > 0}
-      discharging:
-        {address: 0x1007, bit: 9, unknown: 0xFFFF, description: Discharging, serve: current < 0}
-      charge_switch: {address: 0x1007, bit: 10, unknown: 0xFFFF}
-      discharge_switch: {address: 0x1007, bit: 11, unknown: 0xFFFF}
+      status_flags:
+        address: 0x1007
+        unknown: 0xFFFF
+        description: Fault and status bits
+        bit_labels:
+          0: no link to the measuring chip
+          1: broken probe
+          8: charging
+          9: discharging
+          10: charge switch on
+          11: discharge switch on
+          12: charge limiter on
+      charging: {address: 0x1007, bit: 8, unknown: 0xFFFF}
+      discharging: {address: 0x1007, bit: 9, unknown: 0xFFFF}
+      charge_switch:
+        address: 0x1007
+        bit: 10
+        unknown: 0xFFFF
+        serve: charge_switch and not first(charge_forced_off, 0)
+      discharge_switch:
+        address: 0x1007
+        bit: 11
+        unknown: 0xFFFF
+        serve: discharge_switch and not first(discharge_forced_off, 0)
       charge_limiter:
         address: 0x1007
         bit: 12
@@ -77,10 +98,11 @@ blocks:
       switch_temperature: {<<: *temperature, address: 0x1012}
       work_mode:
         address: 0x1013
-        description: 0 idle, 1 charging, 2 discharging, 3 failed; real packs stay at 0 under load
+        description: Work mode; real packs stay idle under load
+        labels: {0: idle, 1: charging, 2: discharging, 3: failed}
       charge_voltage_limit: {address: 0x1014, scale: 0.01, unknown: [0xFFFF, 0]}
       capacity_design: {address: 0x1015, scale: 0.01, unknown: [0xFFFF, 0]}
-    alarms:
+    alarms: # the bits that are left out are reserved, or status
       warnings:
         severity: warning
         field: warning_flags
@@ -143,7 +165,57 @@ blocks:
     optional: true
     fields:
       model: {address: 0x1021, type: text, length: 16}
+      firmware_version: &version
+        address: 0x1029
+        unknown: [0xFFFF, 0]
+        format: "V{bits(x, 8, 15):x}.{bits(x, 0, 7):02x}"
+        serve: 0x0100
+      hardware_version: {<<: *version, address: 0x102A}
       serial_number: {address: 0x102B, type: text, length: 20}
+
+  pack_identity:
+    table: input
+    start: 0x2001
+    count: 10 # the document gives these 20 bytes 21 addresses
+    every: request
+    fields:
+      pack_serial_number:
+        address: 0x2001
+        type: text
+        length: 20
+        description: Serial number of the pack
+        serve: serial_number
+
+  control:
+    table: input
+    start: 0x2052
+    count: 3
+    every: request
+    fields:
+      capacity_usable:
+        address: 0x2052
+        scale: 0.01
+        unknown: 0xFFFF
+        unit: Ah
+        description: Remaining capacity, from the register that the document names for it
+        serve: capacity_remaining
+      charge_forced_off: &forced
+        address: 0x2053
+        unknown: 0xFFFF
+        description: Override of the charge switch
+        labels: {0: normal, 1: forced off}
+        serve: 0
+      discharge_forced_off: {<<: *forced, address: 0x2054, description: Override of the discharge switch}
+
+writes:
+  charge_switch:
+    field: charge_forced_off
+    choices: {"on": 0, "off": 1}
+    description: "`off` forces the charge switch open; `on` leaves it to the BMS"
+  discharge_switch:
+    field: discharge_forced_off
+    choices: {"on": 0, "off": 1}
+    description: "`off` forces the discharge switch open, which cuts off the load; `on` leaves it to the BMS"
 
 vectors:
   - name: charging
@@ -157,6 +229,8 @@ vectors:
       identity: >-
         5031 3653 3130 3041 2D30 3030 3120 2020 0100 0120
         3230 3234 3031 3032 3030 3037 2020 2020 2020 2020
+      pack_identity: "504B 3030 3432 2020*7"
+      control: "1F36 0000 0001"
     values:
       voltage: 53.12
       current: 25.0
@@ -184,7 +258,16 @@ vectors:
       cell_voltages:
         [3.315, 3.325, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32, 3.32]
       model: P16S100A-0001
+      firmware_version: V1.00
+      hardware_version: V1.20
       serial_number: "202401020007"
+      pack_serial_number: PK0042
+      capacity_usable: 79.9
+      charge_forced_off: 0
+      discharge_forced_off: 1
+    cases:
+      - {at: 0x1029, bytes: "1205 FFFF", values: {firmware_version: V12.05, hardware_version: null}}
+      - {at: 0x2053, bytes: "0001 0000", values: {charge_forced_off: 1, discharge_forced_off: 0}}
   - name: discharging in frost, with the charge switch open
     registers:
       live: >-
@@ -224,3 +307,72 @@ vectors:
       discharge_current_limit: null
       charge_voltage_limit: null
       cell_voltages: null
+  - name: a broken probe is not -0.1 °C, in a room at 8 °C and beside an unfilled 0
+    registers:
+      live: >-
+        14C0 0000 1F40 00B4 0050 0000 0000 0C00 0320 03DE 2710 002A
+        1388 0CFD 0CF3 2EE0 00BE FFFF 0000 0000 1630 2904 0000
+    values: {temperature_min: null, temperature_max: 19.0, ambient_temperature: 8.0, switch_temperature: 0}
+    cases:
+      - {at: 0x1004, bytes: "0000", values: {temperature_min: null}}
+      - {at: 0x1010, bytes: "FFFF 00AA", values: {temperature_max: null, temperature_min: 17.0}}
+      - {at: 0x1003, bytes: "FFFF", values: {temperature_mean: null, temperature_min: null}}
+      - {at: 0x1010, bytes: "0032", values: {temperature_min: null}} # 5.1 °C away
+      - {at: 0x1010, bytes: "0030", values: {temperature_min: -0.1}} # 4.9 °C away
+  - name: every alarm bit
+    registers:
+      live: >-
+        14C0 0000 1F40 00FA 00DC 0000 0000 0000 0320 03DE 2710 002A
+        1388 0CFD 0CF3 2EE0 0104 00F0 012C 0000 1630 2904 0000
+    cases:
+      - {at: 0x1005, bytes: "0001", warnings: [cell_voltage_high]}
+      - {at: 0x1005, bytes: "0002", warnings: [cell_voltage_low]}
+      - {at: 0x1005, bytes: "0004", warnings: [pack_voltage_high]}
+      - {at: 0x1005, bytes: "0008", warnings: [pack_voltage_low]}
+      - {at: 0x1005, bytes: "0010", warnings: [charge_current_high]}
+      - {at: 0x1005, bytes: "0020", warnings: [discharge_current_high]}
+      - {at: 0x1005, bytes: "0040", warnings: [temperature_high]}
+      - {at: 0x1005, bytes: "0080", warnings: [temperature_low]}
+      - {at: 0x1005, bytes: "0100", warnings: [ambient_temperature_high]}
+      - {at: 0x1005, bytes: "0200", warnings: [ambient_temperature_low]}
+      - {at: 0x1005, bytes: "0400", warnings: [switch_temperature_high]}
+      - {at: 0x1005, bytes: "0800", warnings: [soc_low]}
+      - {at: 0x1005, bytes: "1000"}
+      - {at: 0x1005, bytes: "2000"}
+      - {at: 0x1005, bytes: "4000"}
+      - {at: 0x1005, bytes: "8000"}
+      - {at: 0x1006, bytes: "0001", protections: [cell_voltage_high]}
+      - {at: 0x1006, bytes: "0002", protections: [cell_voltage_low]}
+      - {at: 0x1006, bytes: "0004", protections: [pack_voltage_high]}
+      - {at: 0x1006, bytes: "0008", protections: [pack_voltage_low]}
+      - {at: 0x1006, bytes: "0010", protections: [short_circuit]}
+      - {at: 0x1006, bytes: "0020", protections: [current_high]}
+      - {at: 0x1006, bytes: "0040", protections: [charge_temperature_high]}
+      - {at: 0x1006, bytes: "0080", protections: [charge_temperature_low]}
+      - {at: 0x1006, bytes: "0100", protections: [discharge_temperature_high]}
+      - {at: 0x1006, bytes: "0200", protections: [discharge_temperature_low]}
+      - {at: 0x1006, bytes: "0400"}
+      - {at: 0x1006, bytes: "0800"}
+      - {at: 0x1006, bytes: "1000"}
+      - {at: 0x1006, bytes: "2000"}
+      - {at: 0x1006, bytes: "4000"}
+      - {at: 0x1006, bytes: "8000"}
+      - {at: 0x1006, bytes: "FFFF", rejected: true}
+      - {at: 0x1007, bytes: "0001", protections: [internal_link_fault]}
+      - {at: 0x1007, bytes: "0002", protections: [temperature_sensor_fault]}
+      - {at: 0x1007, bytes: "0004"}
+      - {at: 0x1007, bytes: "0008"}
+      - {at: 0x1007, bytes: "0010"}
+      - {at: 0x1007, bytes: "0020"}
+      - {at: 0x1007, bytes: "0040"}
+      - {at: 0x1007, bytes: "0080"}
+      - {at: 0x1007, bytes: "0100", values: {charging: true, discharging: false}}
+      - {at: 0x1007, bytes: "0200", values: {charging: false, discharging: true}}
+      - {at: 0x1007, bytes: "0400", values: {charge_switch: true, discharge_switch: false}}
+      - {at: 0x1007, bytes: "0800", values: {charge_switch: false, discharge_switch: true}}
+      - {at: 0x1007, bytes: "1000", values: {charge_limiter: true}}
+      - {at: 0x1007, bytes: "2000"}
+      - {at: 0x1007, bytes: "4000"}
+      - {at: 0x1007, bytes: "8000"}
+      - {at: 0x1007, bytes: "FFFF", rejected: true}
+      - {at: 0x1013, bytes: "0003", protections: [bms_fault]}
