@@ -1,5 +1,6 @@
 """Reads the configuration, fills in the profiles' defaults and checks the parts together."""
 
+import os
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,12 +20,14 @@ from bridge.config_schema import (
 )
 from bridge.control.settings import ControlSettings, PackRating
 from bridge.errors import nearest
+from bridge.mapping.bms_compiler import compile_bms_profile
 from bridge.mapping.bms_profile import BmsProfile
 from bridge.mapping.can_profile import CanProfile
 from bridge.mapping.catalog import load_profile
+from bridge.mapping.options import OptionError
 from bridge.mapping.validation import Faults, validate
 from bridge.mapping.yaml_reader import Document, KeyPath, read_document
-from bridge.modbus.serial_port import SerialSettings
+from bridge.modbus.port import PortSettings
 from bridge.monitor.server import ListenAddress
 from bridge.sources.plan import PackPlan, PortPlan
 from bridge.targets.can_bus import CanSettings, check_interface
@@ -43,6 +46,7 @@ class Config:
     ports: tuple[PortPlan, ...]
     targets: tuple[CanTarget, ...]
     monitor: ListenAddress | None
+    warnings: tuple[str, ...] = ()
 
 
 def load_config(file: Path) -> Config:
@@ -52,7 +56,9 @@ def load_config(file: Path) -> Config:
 def build_config(document: Document) -> Config:
     schema = validate(document, ConfigSchema)
     faults = Faults(document)
-    builder = _Builder(document.place(())[0].parent, faults)
+    pack = schema.pack
+    rating = PackRating(CHEMISTRIES[pack.chemistry], pack.cells, _currents(pack), pack.capacity)
+    builder = _Builder(document.place(())[0].parent, rating, faults)
     for index, source in enumerate(schema.sources):
         builder.add_source(("sources", index), source)
     for index, target in enumerate(schema.targets or ()):
@@ -60,15 +66,19 @@ def build_config(document: Document) -> Config:
     ports = tuple(builder.ports.values())
     stale_after = _stale_after(schema.failsafe.stale_after, ports, faults)
     faults.raise_any()
-    pack = schema.pack
     control = ControlSettings(
-        rating=PackRating(CHEMISTRIES[pack.chemistry], pack.cells, _currents(pack), pack.capacity),
+        rating=rating,
         required_blocks={plan.name: plan.required_blocks for port in ports for plan in port.packs},
         bank_max_current=_currents(schema.bank),
         stale_after=stale_after,
         discharge_grace=schema.failsafe.discharge_grace,
     )
-    return Config(control, ports, tuple(builder.targets), schema.monitor.listen)
+    if not builder.targets:
+        builder.warnings.append(
+            "the configuration has no `targets`, so no inverter is told anything"
+        )
+    targets, warnings = tuple(builder.targets), tuple(builder.warnings)
+    return Config(control, ports, targets, schema.monitor.listen, warnings)
 
 
 def _currents(schema: PackSchema | BankSchema) -> dict[Direction, float]:
@@ -80,13 +90,13 @@ def _currents(schema: PackSchema | BankSchema) -> dict[Direction, float]:
 
 
 def _stale_after(given: float | None, ports: Sequence[PortPlan], faults: Faults) -> float:
-    cycles = (CYCLES_UNTIL_STALE * port.cycle_time for port in ports)
+    cycles = (max(CYCLES_UNTIL_STALE * port.cycle_time, port.longest_pause) for port in ports)
     stale_after = _given(given, max([LEAST_DEFAULT_STALE_AFTER, *cycles]))
     for port in ports:
         if stale_after < port.longest_pause:
             faults.add(
                 ("failsafe", "stale_after"),
-                f"at {stale_after:g} s, one lost reply on {port.serial.path} would zero the "
+                f"at {stale_after:g} s, one lost reply on {port.settings.path} would zero the "
                 f"limits; raise it above {port.longest_pause:.2f} s, or shorten `poll_interval` "
                 "or `timeout`",
             )
@@ -97,42 +107,68 @@ def _given(value: _T | None, default: _T) -> _T:
     return default if value is None else value
 
 
+def _device(port: str) -> str:
+    """One adapter has several names, such as its link in /dev/serial/by-id."""
+    return port if "://" in port else os.path.realpath(port)
+
+
+def _collide(one: PackPlan, other: PackPlan) -> bool:
+    """One unit may hold several batteries, each at a base address of its own."""
+    if one.address == other.address:
+        return one.profile.name != other.profile.name or one.profile.base == other.profile.base
+    return one.profile.replies_from(one.address) == other.profile.replies_from(other.address)
+
+
 class _Builder:
-    def __init__(self, folder: Path, faults: Faults) -> None:
+    def __init__(self, folder: Path, rating: PackRating, faults: Faults) -> None:
+        self._rating = rating
         self.ports: dict[str, PortPlan] = {}
         self.targets: list[CanTarget] = []
+        self.warnings: list[str] = []
         self._faults = faults
         self._load = cache(partial(load_profile, folder=folder))
         self._uses: Counter[str] = Counter()
 
     def add_source(self, path: KeyPath, source: SourceSchema) -> None:
-        profile = self._profile(path, source.profile, BmsProfile, "a BMS")
+        profile = self._source_profile(path, source)
         if profile is None:
             return
-        if "://" in source.port:
-            self._faults.add((*path, "port"), "only serial ports work; give the device's path")
         line = profile.schema.line
         baudrate = _given(source.baudrate, line.baudrate)
-        serial = SerialSettings(source.port, baudrate, line.parity, line.stop_bits)
+        settings = PortSettings(source.port, baudrate, line.parity, line.stop_bits)
         interval = _given(source.poll_interval, line.poll_interval)
-        port = self.ports.setdefault(source.port, PortPlan(serial, interval, ()))
-        if port.serial != serial:
+        key = _device(source.port)
+        port = self.ports.setdefault(key, PortPlan(settings, interval, ()))
+        if port.settings.format != settings.format:
             self._faults.add(
                 (*path, "port"),
-                f"needs {serial.format} here but {port.serial.format} above; "
+                f"needs {settings.format} here but {port.settings.format} above; "
                 "give both the same `baudrate`, or use two ports",
             )
+        elif settings.baudrate < port.settings.baudrate:
+            # Behind a converter the speed is only assumed, and the slower one is safe.
+            port = replace(port, settings=settings)
         name = source.name or self._default_name(profile.name)
         timeout, gap = _given(source.timeout, line.timeout), _given(source.gap, line.gap)
         for index, address in enumerate(source.addresses or [line.address]):
-            pack = PackPlan(f"{name}-{address}", address, profile, timeout, gap)
+            pack = PackPlan(f"{name}-{address}", address, profile, timeout, gap, self._rating.cells)
             with self._faults.at(*path, "addresses", *([index] if source.addresses else [])):
                 self._check_pack(pack, port)
-                port = self.ports[source.port] = replace(
+                port = self.ports[key] = replace(
                     port, poll_interval=min(interval, port.poll_interval), packs=(*port.packs, pack)
                 )
         if not port.packs:
-            del self.ports[source.port]
+            del self.ports[key]
+
+    def _source_profile(self, path: KeyPath, source: SourceSchema) -> BmsProfile | None:
+        profile = self._profile(path, source.profile, BmsProfile, "a BMS")
+        if profile is None or not source.options:
+            return profile
+        try:
+            return compile_bms_profile(profile.name, profile.document, source.options)
+        except OptionError as error:
+            self._faults.add((*path, "options", error.option), str(error))
+            return None
 
     def add_target(self, path: KeyPath, target: TargetSchema) -> None:
         can = target.can
@@ -145,12 +181,19 @@ class _Builder:
         profile = self._profile(path, target.profile, CanProfile, "an inverter protocol")
         if profile is None:
             return
+        voltage = self._rating.pack_voltage(self._rating.chemistry.charge_voltage)
+        if not profile.can_carry(voltage):
+            self.warnings.append(
+                f"`{profile.name}` cannot express {voltage:g} V, so the inverter is sent the most "
+                "that its frames hold; use a protocol that is made for this battery"
+            )
         bitrate = _given(can.bitrate, profile.schema.bitrate)
         bus = CanSettings(can.interface, can.channel, bitrate, can.model_extra or {})
         name = target.name or self._default_name(profile.name)
         if any(other.name == name for other in self.targets):
             self._faults.add((*path, "name"), f"'{name}' is already in use; choose another")
-        if can.channel in self.ports or any(str(other.bus) == str(bus) for other in self.targets):
+        is_shared = any(str(other.bus) == str(bus) for other in self.targets)
+        if is_shared or _device(str(can.channel)) in self.ports:
             self._faults.add(
                 (*path, "can", "channel"),
                 f"{can.channel} is already in use above; each target needs a bus of its own",
@@ -159,9 +202,9 @@ class _Builder:
 
     def _check_pack(self, pack: PackPlan, port: PortPlan) -> None:
         pack.profile.check_address(pack.address)
-        if any(other.address == pack.address for other in port.packs):
+        if any(_collide(pack, other) for other in port.packs):
             raise ValueError(
-                f"address {pack.address} is already in use on {port.serial.path}; "
+                f"address {pack.address} is already in use on {port.settings.path}; "
                 "give each pack its own with its switches"
             )
         if any(other.name == pack.name for plan in self.ports.values() for other in plan.packs):

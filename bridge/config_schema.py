@@ -8,8 +8,9 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
 from bridge.battery.chemistry import CHEMISTRIES
 from bridge.mapping.bms_schema import Baudrate, Gap, PollInterval, Timeout, UnitAddress
-from bridge.mapping.scalars import AmpereHours, Amperes, Label, Line, OneOrMore, Seconds
+from bridge.mapping.scalars import AmpereHours, Amperes, Identifier, Label, Line, OneOrMore, Seconds
 from bridge.mapping.validation import Schema
+from bridge.modbus.port import parse_endpoint
 from bridge.monitor.server import ListenAddress
 
 DEFAULT_LISTEN = ListenAddress("127.0.0.1", 9480)
@@ -34,6 +35,13 @@ def _chemistry(name: str) -> str:
     return name.lower()
 
 
+def _port(text: str) -> str:
+    endpoint = parse_endpoint(text)
+    if endpoint and endpoint.port == 0:
+        raise ValueError("needs the device's TCP port, such as 502")
+    return str(endpoint or text)
+
+
 def _channel(value: object) -> object:
     if type(value) not in (str, int) or value == "" or "\n" in str(value):
         raise ValueError("should be a name such as can0, a device's path or a number")
@@ -54,13 +62,14 @@ class PackSchema(Schema):
 
 class SourceSchema(Schema):
     profile: Line
-    port: Line
+    port: Annotated[Line, AfterValidator(_port)]
     name: Label | None = None
     addresses: Annotated[list[UnitAddress], Field(min_length=1), OneOrMore] | None = None
     baudrate: Baudrate | None = None
     poll_interval: PollInterval | None = None
     timeout: Timeout | None = None
     gap: Gap | None = None
+    options: Annotated[dict[Identifier, Any], Section] = Field(default_factory=dict)
 
 
 class CanBusSchema(Schema):

@@ -10,7 +10,7 @@ from bridge.battery.status import PackStatus
 from bridge.control.decision import decide, stopped
 from bridge.control.settings import ControlSettings
 from bridge.control.track import PackTrack, observe
-from bridge.control.watchdog import next_deadline, pack_status
+from bridge.control.watchdog import first_heard, next_deadline, pack_status
 from bridge.monitor.events import StateLog
 from bridge.runtime.notices import Notice
 from bridge.runtime.waiting import wait_until
@@ -36,22 +36,23 @@ class ControlLoop:
         self._news = asyncio.Event()
         self._stopping = False
 
-    def deliver(self, pack: str, reading: PackReading) -> None:
+    def deliver(self, pack: str, reading: PackReading) -> bool:
+        """Returns whether the reading was believed."""
         track = self._tracks[pack] = observe(self._tracks[pack], reading, self._settings)
         self._news.set()
-        if doubt := track.doubt(self._settings, reading.at):
+        if doubt := track.doubt(self._settings):
             message = f"{pack}: implausible reading: {doubt}"
             self._doubts[pack].say(logging.WARNING, message, reading.at, condition="doubted")
         else:
             message = f"{pack}: readings are plausible again"
             self._doubts[pack].say(logging.INFO, message, reading.at, condition=_BELIEVED)
+        return reading.block not in track.rejections
 
     def pack_statuses(self, now: float) -> tuple[PackStatus, ...]:
         """Safe from any thread: tracks are immutable, and the set of packs is fixed."""
-        return tuple(
-            pack_status(track, self._settings, self._started, now)
-            for track in self._tracks.values()
-        )
+        tracks = list(self._tracks.values())
+        since = first_heard(tracks, self._started)
+        return tuple(pack_status(track, self._settings, since, now) for track in tracks)
 
     async def run(self) -> None:
         while True:

@@ -38,6 +38,7 @@ class Gateway:
                 for poller in self._pollers
                 for pack, counts in poller.exchanges.items()
             },
+            line_events={poller.path: dict(poller.events) for poller in self._pollers},
         )
 
     async def run(self, stop: asyncio.Event) -> None:

@@ -18,5 +18,5 @@ class PackReading:
     every: float = 0.0
     # Values that the BMS says it does not offer, as opposed to those that it failed to give.
     not_provided: frozenset[str] = frozenset()
-    # False when the reply does not tell whether a protection has tripped.
-    protections_known: bool = True
+    # Why the profile itself does not believe the reply, in words.
+    objection: str | None = None

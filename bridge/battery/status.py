@@ -1,7 +1,7 @@
 """A picture of the whole gateway at one moment, for those who watch it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from bridge.battery.alarms import Alarm
@@ -42,3 +42,5 @@ class Snapshot:
     targets: tuple[TargetStatus, ...]
     # By pack, then by outcome.
     exchanges: Mapping[str, Mapping[str, int]]
+    # By port, then by event.
+    line_events: Mapping[str, Mapping[str, int]] = field(default_factory=dict)

@@ -1,12 +1,12 @@
 """The standard values of a pack. Current is positive when charging; limits are magnitudes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import TypeAlias
 
 # In a list, None stands for an absent cell or probe and keeps the others in their places.
-Value: TypeAlias = float | bool | str | tuple[float | None, ...]
+Value: TypeAlias = float | bool | str | tuple[float | str | None, ...]
 Values: TypeAlias = Mapping[str, Value]
 
 
@@ -33,6 +33,7 @@ QUANTITIES: Mapping[str, Quantity] = {
     "capacity_full": Quantity("Ah", "Capacity when full"),
     "capacity_remaining": Quantity("Ah", "Remaining capacity"),
     "capacity_design": Quantity("Ah", "Rated capacity"),
+    "cell_count": Quantity("", "Cells in series"),
     "cell_voltages": Quantity("V", "Voltage of each cell", Shape.LIST),
     "cell_voltage_min": Quantity("V", "Lowest cell voltage"),
     "cell_voltage_max": Quantity("V", "Highest cell voltage"),
@@ -48,12 +49,31 @@ QUANTITIES: Mapping[str, Quantity] = {
     "discharge_voltage_limit": Quantity("V", "Discharge voltage limit"),
     "charge_switch": Quantity("", "The charge switch conducts", Shape.FLAG),
     "discharge_switch": Quantity("", "The discharge switch conducts", Shape.FLAG),
+    "charging": Quantity("", "The BMS's status is charging", Shape.FLAG),
+    "discharging": Quantity("", "The BMS's status is discharging", Shape.FLAG),
     "model": Quantity("", "Model name", Shape.TEXT),
     "serial_number": Quantity("", "Serial number", Shape.TEXT),
+    "firmware_version": Quantity("", "Firmware version", Shape.TEXT),
+    "hardware_version": Quantity("", "Hardware version", Shape.TEXT),
 }
 
 # Without these a reading is not whole: frames would have to invent them.
 ESSENTIAL = ("voltage", "current", "soc", "cell_voltage_min", "cell_voltage_max")
+
+# These change by themselves, so they must age.
+LIVE = (
+    *ESSENTIAL,
+    *("cell_voltages", "cell_temperatures", "charge_switch", "discharge_switch"),
+    *("temperature_min", "temperature_max", "temperature_mean"),
+)
+
+
+def trimmed(items: Sequence[float | str | None]) -> Value | None:
+    """The items as a list value, without the absent ones at its end."""
+    end = len(items)
+    while end and items[end - 1] is None:
+        end -= 1
+    return tuple(items[:end]) or None
 
 
 def number(values: Values, name: str) -> float | None:

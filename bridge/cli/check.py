@@ -5,21 +5,23 @@ example: bms-bridge check /etc/bms-bridge.yaml
 
 import argparse
 from collections.abc import Iterator
-from pathlib import Path
 
 from bridge.battery.alarms import Direction
-from bridge.cli.text import Row, print_section
+from bridge.cli.arguments import add_config
+from bridge.cli.text import Row, print_section, warn
 from bridge.config import Config, load_config
 from bridge.control.settings import ControlSettings
 from bridge.errors import InputError
+from bridge.mapping.bms_decoder import undecided_options
 from bridge.mapping.catalog import Profile
+from bridge.mapping.options import AUTO
 from bridge.mapping.vectors import failed_vectors
 from bridge.sources.plan import PortPlan
 from bridge.targets.can_node import CanTarget
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("config", metavar="CONFIG", type=Path, help="the configuration file")
+    add_config(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -28,11 +30,13 @@ def execute(arguments: argparse.Namespace) -> int:
         raise InputError("\n".join(failures))
     print_section("Battery", _battery(config.control))
     for port in config.ports:
-        print_section(f"Port {port.serial.path}", _port(port))
+        print_section(f"Port {port.settings.path}", _port(port))
     for target in config.targets:
         print_section(f"Target {target.name}", _target(target))
     metrics = f"http://{config.monitor}/metrics" if config.monitor else "off"
     print_section("Monitor", [("metrics", metrics)])
+    for warning in config.warnings:
+        warn(warning)
     print(f"{arguments.config} is valid.")
     return 0
 
@@ -60,15 +64,20 @@ def _battery(control: ControlSettings) -> Iterator[Row]:
 
 
 def _port(port: PortPlan) -> Iterator[Row]:
-    yield "line", port.serial.format
+    yield "line", port.settings.format
     yield "poll interval", _milliseconds(port.poll_interval)
     yield "bus time of a cycle", _milliseconds(port.bus_time)
     for pack in port.packs:
-        gap = max(pack.gap, port.serial.frame_gap)
+        gap, profile = max(pack.gap, port.settings.frame_gap), pack.profile
+        settings = {**profile.options, **dict.fromkeys(undecided_options(profile), AUTO)}
+        options = "".join(
+            f", {name} {option.spell(settings[name])}"
+            for name, option in profile.schema.options.items()
+        )
         yield (
             pack.name,
             f"profile {pack.profile.name}, address {pack.address}, "
-            f"timeout {_milliseconds(pack.timeout)}, gap {_milliseconds(gap)}",
+            f"timeout {_milliseconds(pack.timeout)}, gap {_milliseconds(gap)}{options}",
         )
 
 

@@ -14,10 +14,10 @@ from bridge.cli.lifetime import alongside, seconds, stop_event
 from bridge.config import LEAST_DEFAULT_STALE_AFTER, Config, build_config
 from bridge.config_schema import DEFAULT_LISTEN, parse_listen
 from bridge.gateway import Gateway
-from bridge.mapping.bms_profile import BmsProfile
-from bridge.mapping.catalog import load_profile
+from bridge.mapping.catalog import load_bms_profile
 from bridge.mapping.yaml_reader import Document
 from bridge.sim.bms import SimulatedBms
+from bridge.sim.device import SimulatedDevice
 from bridge.sim.inverter import SimulatedInverter
 from bridge.sim.pack import RATED_CURRENT, SCENARIOS, SimulatedPack
 from bridge.sim.story import tell_story
@@ -44,14 +44,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    profile = load_profile(SOURCE)
-    assert isinstance(profile, BmsProfile)
+    profile = load_bms_profile(SOURCE)
     pack = SimulatedPack(CHEMISTRIES[CHEMISTRY], CELLS, SCENARIOS["idle"])
     # A short demo tells the same story faster.
     pace = min(arguments.duration / FULL_STORY, 1.0)
     stale_after = max(LEAST_DEFAULT_STALE_AFTER * pace, 1.0)
-    with SimulatedBms(profile, {profile.schema.line.address: pack}) as bms:
-        config = _config(bms.serial.path, arguments.listen, stale_after)
+    with SimulatedBms(SimulatedDevice(profile, {profile.schema.line.address: pack})) as bms:
+        config = _config(bms.settings.path, arguments.listen, stale_after)
         asyncio.run(_play(config, bms, pack, arguments.duration, pause=3.5 * pace))
     return 0
 

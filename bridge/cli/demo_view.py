@@ -19,7 +19,8 @@ from bridge.battery.limits import Limit
 from bridge.battery.status import Link, Snapshot
 from bridge.battery.values import Values, number
 from bridge.config import Config
-from bridge.sim.bms import FAULTS, SimulatedBms
+from bridge.sim.bms import SimulatedBms
+from bridge.sim.faults import FAULTS
 from bridge.sim.inverter import SimulatedInverter
 from bridge.sim.pack import SimulatedPack
 

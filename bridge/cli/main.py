@@ -16,8 +16,11 @@ VERBS = {
     "run": "run the gateway",
     "check": "validate a configuration and show its effective settings",
     "read": "poll every pack once and print it",
+    "decode": "show what one Modbus exchange means under a profile",
+    "scan": "find the baud rate, addresses and profile on a port",
+    "set": "change one setting of a BMS",
     "profiles": "list the built-in profiles, or show one",
-    "simulate": "play a BMS on a pseudo-terminal",
+    "simulate": "play a BMS on a pseudo-terminal or a TCP port",
 }
 # For these a signal is the ordinary way to end, even while they are still starting.
 _RUN_UNTIL_STOPPED = ("demo", "run", "simulate")

@@ -7,12 +7,12 @@ import argparse
 import math
 from collections.abc import Iterator
 
-from bridge.battery.values import QUANTITIES
 from bridge.cli.text import Row, print_section
-from bridge.mapping.bms_profile import Block, BmsProfile
+from bridge.mapping.bms_profile import Block, BmsProfile, Use
 from bridge.mapping.can_profile import CanProfile
 from bridge.mapping.catalog import Profile, built_in_profiles, load_profile
-from bridge.modbus.serial_port import SerialSettings
+from bridge.mapping.spans import COILS
+from bridge.modbus.port import PortSettings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,8 +46,12 @@ def _show(profile: Profile) -> None:
         ],
     )
     if isinstance(profile, BmsProfile):
+        if profile.schema.options:
+            print_section("Options", _options(profile))
         for block in profile.blocks.values():
             print_section(_heading(block), _values(profile, block))
+        if profile.writes:
+            print_section("Writes, for `set`; untested on hardware", _writes(profile))
     else:
         for name, frame in profile.frames.items():
             rows = [(signal, mapped.expression.text) for signal, mapped in frame.signals.items()]
@@ -59,9 +63,12 @@ def _show(profile: Profile) -> None:
 
 def _line(profile: BmsProfile) -> Iterator[Row]:
     line = profile.schema.line
-    yield "line", SerialSettings("", line.baudrate, line.parity, line.stop_bits).format
+    yield "line", PortSettings("", line.baudrate, line.parity, line.stop_bits).format
     yield "address", "{} to {}, usually {}".format(*line.address_range, line.address)
     yield "poll interval", f"{line.poll_interval:g} s"
+    yield "timeout", f"{line.timeout:g} s"
+    if line.gap:
+        yield "gap", f"{line.gap:g} s"
 
 
 def _bus(profile: CanProfile) -> Iterator[Row]:
@@ -71,21 +78,31 @@ def _bus(profile: CanProfile) -> Iterator[Row]:
 
 
 def _heading(block: Block) -> str:
-    rate = {0: "every cycle", math.inf: "on connecting"}.get(
-        block.every, f"every {block.every:g} s"
-    )
-    return (
-        f"Block {block.name}: function {block.function:#04x}, {block.count} registers from "
-        f"{block.start:#06x}, {rate}{', optional' if block.optional else ''}"
-    )
+    rates = {0: "every cycle", math.inf: "on connecting"}
+    uses = {Use.ON_REQUEST: "for `read --all`", Use.DECODE_ONLY: "for `decode`"}
+    rate = uses.get(block.use) or rates.get(block.every, f"every {block.every:g} s")
+    span, items = block.span, "coils" if block.span.function == COILS else "registers"
+    remarks = {"optional": block.optional and block.use is Use.POLLED, "paged": block.pages}
+    what = f"function {span.function:#04x}, {span.count} {items} from {span.start:#06x}"
+    return ", ".join([f"Block {block.name}: {what}", rate, *filter(remarks.get, remarks)])
 
 
 def _values(profile: BmsProfile, block: Block) -> Iterator[Row]:
-    for field in block.fields:
-        description = field.schema.description or QUANTITIES[field.name].description
-        unit = f" ({unit})" if (unit := profile.units[field.name]) else ""
-        yield field.name, f"{field.schema.address:#06x}  {description}{unit}"
+    for name, field in block.fields.items():
+        unit = f" ({unit})" if (unit := profile.unit(name)) else ""
+        yield name, f"{profile.base + field.schema.address:#06x}  {profile.describe(name)}{unit}"
     for name, expression in block.derived.items():
         yield name, f"= {expression.text}"
     if block.alarms:
-        yield "alarms", ", ".join(str(rule.alarm) for rule in block.alarms)
+        yield "alarms", ", ".join(dict.fromkeys(str(rule.alarm) for rule in block.alarms))
+
+
+def _options(profile: BmsProfile) -> Iterator[Row]:
+    for name, option in profile.schema.options.items():
+        default = option.spell(option.default)
+        yield name, f"{option.description}: {option.allowed}; default {default}"
+
+
+def _writes(profile: BmsProfile) -> Iterator[Row]:
+    for name, write in profile.writes.items():
+        yield name, f"{write.schema.description or profile.describe(write.field)}: {write.allowed}"

@@ -1,74 +1,85 @@
-"""Poll every pack once and print what it says. No target is opened and nothing is written.
+"""Poll every pack once and print what it says. No target is opened and no setting is changed.
 
-example: bms-bridge read /etc/bms-bridge.yaml --json
+example: bms-bridge read /etc/bms-bridge.yaml --all
 """
 
 import argparse
 import asyncio
 import json
-import sys
-from pathlib import Path
 from typing import Any
 
-from bridge.cli.text import format_value, print_section
+from bridge.cli.arguments import add_config, add_json
+from bridge.cli.meaning import Meaning
+from bridge.cli.text import print_section, warn
 from bridge.config import Config, load_config
-from bridge.control.settings import ControlSettings
-from bridge.control.track import PackTrack, observe
+from bridge.control.track import doubt_about
 from bridge.errors import DeviceError
+from bridge.mapping.bms_decoder import undecided_options
 from bridge.sources.survey import Survey, survey_port
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("config", metavar="CONFIG", type=Path, help="the configuration file")
-    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
+    add_config(parser)
+    parser.add_argument(
+        "--all", action="store_true", help="every register: thresholds, counters, journals"
+    )
+    add_json(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:
     config = load_config(arguments.config)
-    surveys = asyncio.run(_survey(config))
-    answered = [survey for survey in surveys if not survey.error]
+    surveys = asyncio.run(_survey(config, arguments.all))
     if arguments.json:
-        print(json.dumps({"packs": [_as_json(survey) for survey in surveys]}, indent=2))
-    else:
-        for survey in answered:
-            _print(survey)
-    for survey in answered:
-        if doubt := _doubt(survey, config.control):
-            print(f"warning: `run` would not trust {survey.pack.name}: {doubt}", file=sys.stderr)
+        packs = [_as_json(survey, arguments.all) for survey in surveys]
+        print(json.dumps({"packs": packs}, indent=2))
+    for survey in surveys:
+        if survey.error:
+            continue
+        if not arguments.json:
+            _print(survey, arguments.all)
+        if doubt := doubt_about(survey.pack.name, survey.readings, config.control):
+            warn(f"{survey.pack.name}: {doubt}")
     if errors := dict.fromkeys(survey.error for survey in surveys if survey.error):
         raise DeviceError("\n".join(errors))
     return 0
 
 
-async def _survey(config: Config) -> list[Survey]:
-    ports = await asyncio.gather(*map(survey_port, config.ports))
-    return [survey for port in ports for survey in port]
+async def _survey(config: Config, everything: bool) -> list[Survey]:
+    ports = (survey_port(port, everything=everything) for port in config.ports)
+    return [survey for port in await asyncio.gather(*ports) for survey in port]
 
 
-def _doubt(survey: Survey, settings: ControlSettings) -> str | None:
-    track = PackTrack(survey.pack.name)
-    for reading in survey.readings:
-        track = observe(track, reading, settings)
-        if doubt := track.doubt(settings, reading.at):
-            return doubt
-    return None
+def _meaning(survey: Survey, everything: bool) -> Meaning:
+    live = (name for block in survey.profile.polled if block.each_cycle for name in block.names)
+    return Meaning.of(survey.profile, survey.readings, None if everything else live)
 
 
-def _as_json(survey: Survey) -> dict[str, Any]:
-    pack = {
+def _detected(survey: Survey) -> dict[str, float | str]:
+    names = [] if survey.error else undecided_options(survey.pack.profile)
+    return {name: survey.profile.options[name] for name in names}
+
+
+def _as_json(survey: Survey, everything: bool) -> dict[str, Any]:
+    extras = {
+        "detected": _detected(survey),
+        "unread": survey.unread if everything else None,
+        "error": survey.error,
+    }
+    return {
         "name": survey.pack.name,
         "address": survey.pack.address,
-        "values": survey.values,
-        "alarms": [{"name": alarm.name, "severity": alarm.severity} for alarm in survey.alarms],
+        **_meaning(survey, everything).as_json(),
+        **{key: value for key, value in extras.items() if value},
     }
-    return pack | {"error": survey.error} if survey.error else pack
 
 
-def _print(survey: Survey) -> None:
-    pack = survey.pack
-    rows = [
-        (name, format_value(value, pack.profile.units[name]))
-        for name, value in survey.values.items()
-    ]
-    rows.append(("alarms", ", ".join(map(str, survey.alarms)) or "none"))
-    print_section(f"{pack.name} (address {pack.address})", rows)
+def _print(survey: Survey, everything: bool) -> None:
+    meaning = _meaning(survey, everything)
+    rows = list(meaning.rows())
+    rows += (("detected", f"{name}: {value}") for name, value in _detected(survey).items())
+    if everything:
+        blocks = (survey.profile.blocks[reading.block] for reading in survey.readings)
+        if empty := dict.fromkeys(n for b in blocks for n in b.names if n not in meaning.values):
+            rows.append(("empty or unknown", ", ".join(empty)))
+        rows += (("not read", f"block {name}: {why}") for name, why in survey.unread.items())
+    print_section(f"{survey.pack.name} (address {survey.pack.address})", rows)

@@ -6,8 +6,8 @@ example: bms-bridge run /etc/bms-bridge.yaml
 import argparse
 import asyncio
 import logging
-from pathlib import Path
 
+from bridge.cli.arguments import add_config
 from bridge.cli.lifetime import stop_event
 from bridge.config import Config, load_config
 from bridge.gateway import Gateway
@@ -16,13 +16,13 @@ log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("config", metavar="CONFIG", type=Path, help="the configuration file")
+    add_config(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:
     config = load_config(arguments.config)
-    if not config.targets:
-        log.warning("the configuration has no `targets`, so no inverter is told anything")
+    for warning in config.warnings:
+        log.warning("%s", warning)
     asyncio.run(_run(config))
     log.info("stopped")
     return 0

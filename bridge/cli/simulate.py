@@ -1,4 +1,4 @@
-"""Play a BMS on a pseudo-terminal. Its path is printed, to be used as a source's `port`.
+"""Play a BMS on a pseudo-terminal or a TCP port, which is printed for use as a source's `port`.
 
 example: bms-bridge simulate tianpower --scenario frost --link /tmp/bms
 """
@@ -8,14 +8,19 @@ import asyncio
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from bridge.battery.chemistry import CHEMISTRIES
+from bridge.cli.arguments import add_bms_profile, baudrate, integer, unit_address
 from bridge.cli.lifetime import alongside, seconds, stop_event
 from bridge.errors import InputError
 from bridge.mapping.bms_profile import BmsProfile
-from bridge.mapping.catalog import load_profile
-from bridge.sim.bms import FAULTS, SimulatedBms
+from bridge.mapping.catalog import load_bms_profile
+from bridge.modbus.port import Endpoint, parse_endpoint
+from bridge.sim.bms import SimulatedBms
+from bridge.sim.device import SimulatedDevice
+from bridge.sim.faults import FAULTS
 from bridge.sim.pack import SCENARIOS, SimulatedPack
 
 log = logging.getLogger(__name__)
@@ -24,50 +29,77 @@ MAX_CELLS = 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_bms_profile(parser)
     add = parser.add_argument
-    add("profile", metavar="PROFILE", help="a BMS profile's name, or its file")
-    add("--address", type=int, action="append", help="repeat it for more packs")
-    add("--cells", type=int, default=16, help="default: 16")
+    add("--address", type=unit_address, action="append", help="repeat it for more packs")
+    add(
+        "--cells",
+        type=partial(integer, lowest=1, highest=MAX_CELLS),
+        default=16,
+        help="default: 16",
+    )
     add("--chemistry", choices=CHEMISTRIES, default="lfp", help="default: lfp")
     add("--scenario", choices=SCENARIOS, default="discharge", help="default: discharge")
     add("--fault", choices=FAULTS, default="none", help="default: none")
-    add("--link", metavar="PATH", type=Path, help="also make the port available at this path")
+    add("--baudrate", type=baudrate, help="answer at this speed only; default: at any")
+    where = parser.add_mutually_exclusive_group().add_argument
+    where("--link", metavar="PATH", type=Path, help="also make the port available at this path")
+    where("--listen", metavar="ADDRESS", type=_endpoint, help="[rtu-tcp://][HOST:]PORT; 0 for any")
     add("--duration", metavar="SECONDS", type=seconds, help="default: until stopped")
     parser.epilog = "\n".join(
         [
             "scenarios:",
-            *(f"  {name:<11}{scenario.description}" for name, scenario in SCENARIOS.items()),
+            *(f"  {name:<14}{scenario.description}" for name, scenario in SCENARIOS.items()),
             "\nfaults:",
-            *(f"  {name:<11}{fault.description}" for name, fault in FAULTS.items()),
+            *(f"  {name:<14}{fault.description}" for name, fault in FAULTS.items()),
         ]
     )
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    profile = load_profile(arguments.profile)
-    if not isinstance(profile, BmsProfile):
-        raise InputError(f"`{profile.name}` is not a BMS; see `bms-bridge profiles`")
-    if not 1 <= arguments.cells <= MAX_CELLS:
-        raise InputError(f"--cells must be from 1 to {MAX_CELLS}")
+    profile = load_bms_profile(arguments.profile, dict(arguments.options))
     addresses = arguments.address or [profile.schema.line.address]
     try:
         for address in addresses:
             profile.check_address(address)
     except ValueError as error:
         raise InputError(str(error)) from None
+    _check_cells(profile, arguments.cells)
+    fault, endpoint = FAULTS[arguments.fault], arguments.listen
+    if fault.rtu_only and endpoint and not endpoint.is_rtu:
+        raise InputError(f"Modbus TCP cannot have --fault {arguments.fault}; listen on rtu-tcp://")
     chemistry, scenario = CHEMISTRIES[arguments.chemistry], SCENARIOS[arguments.scenario]
     packs = {address: SimulatedPack(chemistry, arguments.cells, scenario) for address in addresses}
-    with SimulatedBms(profile, packs) as bms, _linked(arguments.link, bms.serial.path):
-        bms.fault = FAULTS[arguments.fault]
-        log.info("%s, address %s, %s", profile.name, sorted(packs), bms.serial.format)
+    bms = SimulatedBms(SimulatedDevice(profile, packs), endpoint, arguments.baudrate)
+    with bms, _linked(arguments.link, bms.settings.path):
+        bms.fault = fault
+        log.info("%s, address %s, %s", profile.name, sorted(packs), bms.settings.format)
         asyncio.run(_serve(bms, arguments.duration))
     return 0
+
+
+def _endpoint(text: str) -> Endpoint | None:
+    scheme, _, address = text.rpartition("://")
+    host, _, port = address.rpartition(":")
+    try:
+        return parse_endpoint(f"{scheme or 'tcp'}://{host or '127.0.0.1'}:{port}")
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            "should be PORT, HOST:PORT or rtu-tcp://HOST:PORT"
+        ) from None
+
+
+def _check_cells(profile: BmsProfile, cells: int) -> None:
+    for block in profile.polled:
+        field = block.fields.get("cell_voltages")
+        if field and not block.pages and cells > (field.schema.length or 0):
+            raise InputError(f"`{profile.name}` has at most {field.schema.length} cells")
 
 
 async def _serve(bms: SimulatedBms, duration: float | None) -> None:
     stop = stop_event(duration)
     async with alongside(stop, bms.serve()):
-        print(bms.serial.path, flush=True)
+        print(bms.settings.path, flush=True)
         await stop.wait()
 
 

@@ -1,6 +1,7 @@
 """Plain, aligned text for the verbs that print."""
 
 import shutil
+import sys
 import textwrap
 from collections.abc import Iterable
 from typing import TypeAlias
@@ -19,6 +20,10 @@ def print_section(title: str, rows: Iterable[Row]) -> None:
         lines = textwrap.wrap(text, width - indent, break_long_words=False, break_on_hyphens=False)
         print(f"  {name}".ljust(indent) + f"\n{' ' * indent}".join(lines))
     print()
+
+
+def warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
 
 
 def format_value(value: Value | None, unit: str = "") -> str:

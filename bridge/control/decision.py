@@ -1,5 +1,6 @@
 """The one decision that every target encodes."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -10,9 +11,9 @@ from bridge.battery.status import Link
 from bridge.battery.values import number
 from bridge.control.bank import combine
 from bridge.control.settings import ControlSettings
-from bridge.control.terms import parallel_limit
+from bridge.control.terms import conducts, parallel_limit
 from bridge.control.track import PackTrack
-from bridge.control.watchdog import STARTUP_WAIT, link, next_deadline
+from bridge.control.watchdog import STARTUP_WAIT, first_heard, link, next_deadline
 
 # Time for the next decision to be made at a deadline before targets count it as overdue.
 LEASE_MARGIN = 0.1
@@ -22,13 +23,14 @@ def decide(
     tracks: Sequence[PackTrack], settings: ControlSettings, started: float, now: float
 ) -> BankState | None:
     """What to tell the inverter, or None while there is no truth to tell."""
+    started = first_heard(tracks, started)
     deadlines = {track.name: track.deadline for track in tracks if track.deadline is not None}
     heard = [track for track in tracks if track.name in deadlines]
     if not heard or (len(heard) < len(tracks) and now < started + STARTUP_WAIT):
         return None
 
     links = {track.name: link(track, settings, started, now) for track in tracks}
-    trusted = [track for track in heard if links[track.name] is not Link.LOST]
+    trusted = _trusted(heard, links, settings)
     # When all packs fall silent together, all stay in the measurements, which then do not jump.
     cutoff = max(deadlines.values()) - settings.stale_after
     measured = [track for track in heard if deadlines[track.name] > cutoff]
@@ -50,7 +52,8 @@ def decide(
         float_voltage=rating.pack_voltage(rating.chemistry.float_voltage),
         valid_until=next_deadline(tracks, settings, started, now) + LEASE_MARGIN,
     )
-    state = _under_bms_voltage(state, heard, settings)
+    connected = [track for track in heard if conducts(track, Direction.CHARGE)]
+    state = _under_bms_voltage(state, connected or heard, settings)
     if len(trusted) < len(heard):
         # A lost pack may still conduct, so what it last said must not be lifted by its silence.
         before = parallel_limit(heard, Direction.DISCHARGE, settings, now)
@@ -65,6 +68,20 @@ def stopped(state: BankState, settings: ControlSettings) -> BankState:
     """The last word before the gateway exits. With a grace, a restart need not cut the load."""
     state = state.without_charge(Term.SHUTDOWN)
     return state if settings.discharge_grace else state.without_discharge(Term.SHUTDOWN)
+
+
+def _trusted(
+    heard: Sequence[PackTrack], links: Mapping[str, Link], settings: ControlSettings
+) -> list[PackTrack]:
+    """Grace is for a house that has nothing else, not for a pack that another has outlived."""
+    carrying = [track.deadline or 0.0 for track in heard if conducts(track, Direction.DISCHARGE)]
+    last_answer = max(carrying, default=-math.inf) - settings.stale_after
+    return [
+        track
+        for track in heard
+        if links[track.name] is Link.FRESH
+        or (links[track.name] is Link.GRACE and (track.deadline or 0.0) > last_answer)
+    ]
 
 
 def _reported(tracks: Sequence[PackTrack], name: str) -> list[float]:

@@ -7,6 +7,8 @@ from bridge.battery.values import Value, Values, number
 from bridge.control.settings import PackRating
 
 POSSIBLE_TEMPERATURE = (-50.0, 125.0)
+# Below this, a sensor's offset can have either sign.
+LEAST_TELLING_CURRENT = 2.0
 
 # Losing one of these could lift a limit, so an impossible one discredits the whole reading.
 _DECISIVE = (
@@ -50,12 +52,25 @@ def is_possible(name: str, value: Value, rating: PackRating) -> bool:
 
 def objection(reading: PackReading, known: Values, rating: PackRating) -> str | None:
     """Why the reading cannot be believed, beside what is `known` from the pack's other blocks."""
-    if not reading.protections_known:
-        return "the BMS marks its protection flags as invalid"
+    if reading.objection:
+        return reading.objection
     for name in _DECISIVE:
         if name in reading.values and not is_possible(name, reading.values[name], rating):
             return f"{name} = {reading.values[name]} is impossible; check the profile and `pack`"
+    if (count := number(reading.values, "cell_count")) not in (None, rating.cells):
+        return f"the BMS counts {count:g} cells, not {rating.cells}; check `pack.cells`"
     return _cell_count_objection({**known, **reading.values}, rating)
+
+
+def sign_agrees(values: Values, rating: PackRating) -> bool | None:
+    """Whether the current flows the way that the BMS's status says; None if neither tells."""
+    current, charging = number(values, "current"), values.get("charging")
+    discharging = values.get("discharging")
+    if current is None or bool(charging) == bool(discharging):
+        return None
+    if abs(current) < max(LEAST_TELLING_CURRENT, 0.01 * max(rating.max_current.values())):
+        return None
+    return (current > 0) == bool(charging)
 
 
 def _range(name: str, rating: PackRating) -> tuple[float, float] | None:

@@ -1,7 +1,7 @@
 """How far each pack's data can still be trusted, and when that next changes."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from bridge.battery.status import Link, PackStatus
 from bridge.control.settings import ControlSettings
@@ -9,6 +9,12 @@ from bridge.control.track import PackTrack
 
 # How long the first frame waits for slow packs. A Victron gives up on a battery after 3 s.
 STARTUP_WAIT = 1.5
+
+
+def first_heard(tracks: Iterable[PackTrack], started: float) -> float:
+    """From when the other packs are waited for: a bus may appear long after the start."""
+    first = min(track.first_whole_at for track in tracks)
+    return started if first == math.inf else first
 
 
 def link(track: PackTrack, settings: ControlSettings, started: float, now: float) -> Link:
@@ -20,10 +26,11 @@ def link(track: PackTrack, settings: ControlSettings, started: float, now: float
 
 
 def next_deadline(
-    tracks: Iterable[PackTrack], settings: ControlSettings, started: float, now: float
+    tracks: Collection[PackTrack], settings: ControlSettings, started: float, now: float
 ) -> float:
     """The next moment at which a decision can change without a new reading."""
     moments: list[float] = []
+    started = first_heard(tracks, started)
     for track in tracks:
         if track.deadline is None:
             moments += started + STARTUP_WAIT, started + settings.stale_after

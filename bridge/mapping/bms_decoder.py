@@ -1,94 +1,74 @@
-"""From the registers of a block to a reading."""
+"""Decodes the replies of a pack, and detects the options that were left open."""
 
-from bridge.battery.alarms import Severity
+from collections.abc import Iterable, Sequence
+
 from bridge.battery.reading import PackReading
-from bridge.battery.values import QUANTITIES, Shape, Value
-from bridge.mapping.bms_profile import Block, RegisterField
+from bridge.mapping.bms_profile import (
+    BmsProfile,
+    Use,
+)
+from bridge.mapping.expressions import Scope
+from bridge.mapping.field_reader import BlockData
+from bridge.mapping.interpreter import BlockReply, Interpreter
+from bridge.mapping.spans import Span, copy_shared
 
 
 class PackDecoder:
-    """Decodes the replies of one pack.
+    def __init__(self, profile: BmsProfile, cells: int | None = None) -> None:
+        self._candidates = [Interpreter(each, cells) for each in (profile, *profile.alternatives)]
 
-    It remembers the pack's other blocks, which expressions may use, and which fields have shown
-    that their 0 means 0.
-    """
+    @property
+    def profile(self) -> BmsProfile:
+        """Under the detected options, once there is no other left."""
+        return self._candidates[0].profile
 
-    def __init__(self) -> None:
-        self._scope: dict[str, Value | None] = {}
-        self._streaks: dict[str, int] = {}
+    @property
+    def is_settled(self) -> bool:
+        return len(self._candidates) == 1
 
-    def decode(self, block: Block, data: bytes, at: float) -> PackReading:
-        scope = self._scope
-        marked = {field.name: field.codec.decode(data) for field in block.fields}
-        scope.update(marked)
-        not_provided = set()
-        for field in block.fields:
-            if marked[field.name] is None:
-                scope[field.name] = _marker_as_value(field, data, marked)
-            if self._is_unproven_zero(field):
-                scope[field.name] = None
-                not_provided.add(field.name)
-        for field in block.fields:
-            if field.unknown_if and field.unknown_if.evaluate(scope) not in (False, 0):
-                scope[field.name] = None
-        for name, expression in block.derived.items():
-            scope[name] = expression.evaluate(scope)
+    @property
+    def scope(self) -> Scope:
+        return self._candidates[0].scope
 
-        conditions = [(rule.alarm, rule.condition.evaluate(scope)) for rule in block.alarms]
-        return PackReading(
-            block=block.name,
-            at=at,
-            values={
-                name: value
-                for name in (*marked, *block.derived)
-                if (value := _in_standard_shape(name, scope[name])) is not None
-            },
-            alarms=frozenset(alarm for alarm, active in conditions if active),
-            every=block.every,
-            not_provided=frozenset(not_provided),
-            protections_known=all(
-                active is not None or alarm.severity is Severity.WARNING
-                for alarm, active in conditions
-            ),
-        )
+    def disbelieve(self) -> None:
+        """The latest replies were implausible, so they prove nothing."""
+        self._candidates[0].break_streaks()
 
-    def _is_unproven_zero(self, field: RegisterField) -> bool:
-        proof = field.schema.zero_is_not_provided_until
-        streak = self._streaks.get(field.name, 0)
-        if proof is None or streak >= proof.polls:
-            return False
-        value = self._scope[field.name]
-        proves = isinstance(value, int | float) and value >= proof.at_least
-        self._streaks[field.name] = streak + 1 if proves else 0
-        return value == 0
+    def decode(self, replies: Sequence[BlockReply]) -> list[PackReading]:
+        """Replies that are decoded together may use each other's fields, in any order."""
+        attempts = [memory.decode(replies) for memory in self._candidates]
+        if self.is_settled:
+            return attempts[0]
+        tested = any(self.profile.blocks[reply.block].expectations for reply in replies)
+        fitting = [index for index, readings in enumerate(attempts) if not _objections(readings)]
+        if tested and len(fitting) == 1:
+            self._candidates = [self._candidates[fitting[0]]]
+            return attempts[fitting[0]]
+        open_options = " and ".join(f"`{name}`" for name in undecided_options(self.profile))
+        reason = f"its values do not show its {open_options}; set that under `options`"
+        if tested and not fitting:
+            reason = f"under every {open_options}, {_objections(attempts[0])[0]}"
+        return [PackReading(reply.block, reply.at, {}, objection=reason) for reply in replies]
 
 
-def _marker_as_value(
-    field: RegisterField, data: bytes, marked: dict[str, Value | None]
-) -> Value | None:
-    """0xFFFF is also -0.1 °C. It is believed if another sensor reads something like it."""
-    near = field.schema.unless_near
-    if near is None:
-        return None
-    value = field.codec.decode(data, markers=False)
-    witnesses = (marked[name] for name in near.fields)
-    if isinstance(value, int | float) and any(
-        isinstance(witness, int | float) and abs(witness - value) <= near.within
-        for witness in witnesses
-    ):
-        return value
-    return None
+def undecided_options(profile: BmsProfile) -> list[str]:
+    return [
+        name
+        for name, value in profile.options.items()
+        if any(other.options[name] != value for other in profile.alternatives)
+    ]
 
 
-def _in_standard_shape(name: str, value: Value | None) -> Value | None:
-    if value is None or name not in QUANTITIES:
-        return value
-    match QUANTITIES[name].shape:
-        case Shape.FLAG:
-            return bool(value)
-        case Shape.NUMBER:
-            return value if isinstance(value, int | float) else None
-        case Shape.LIST:
-            return value if isinstance(value, tuple) else None
-        case Shape.TEXT:
-            return value if isinstance(value, str) else None
+def decode_excerpt(profile: BmsProfile, span: Span, data: bytes) -> list[PackReading]:
+    """What any read means by itself, under exactly this profile. What it lacks is no objection."""
+    blocks = [block for block in profile.blocks.values() if block.span.shared_with(span)]
+    readable = [block for block in profile.blocks.values() if block.use is not Use.DECODE_ONLY]
+    if any(block.use is not Use.DECODE_ONLY for block in blocks):
+        # A limit may be derived in one block from the thresholds of another.
+        blocks = readable
+    parts = [BlockData(block, *copy_shared(span, data, block.span)) for block in blocks]
+    return Interpreter(profile, None).excerpt(parts)
+
+
+def _objections(readings: Iterable[PackReading]) -> list[str]:
+    return [reading.objection for reading in readings if reading.objection]

@@ -3,41 +3,71 @@
 from collections.abc import Collection
 
 from bridge.battery.alarms import Alarm
-from bridge.battery.values import QUANTITIES, Values
-from bridge.mapping.bms_profile import Block, BmsProfile
+from bridge.battery.values import QUANTITIES, Value, Values, number
+from bridge.mapping.bms_profile import PAGE, Block, BmsProfile, RegisterField, Use
 from bridge.mapping.scaling import Rounding, safe_rounding
+from bridge.mapping.spans import Span, copy_shared
 
 
-def encode_block(block: Block, values: Values, alarms: Collection[Alarm]) -> bytes:
-    data = bytearray(2 * block.count)
-    for field in block.fields:
-        if field.serve:
-            field.codec.encode(field.serve.evaluate(values), safe_rounding(field.serve.names), data)
-        elif field.name in QUANTITIES:
-            field.codec.encode(values.get(field.name), safe_rounding([field.name]), data)
-    codecs = {field.name: field.codec for field in block.fields}
-    for rule in block.alarms:
-        if rule.flag and rule.alarm in alarms:
-            word, bit = rule.flag
-            codecs[word].encode(1 << bit, Rounding.NEAREST, data)
+def read_span(
+    profile: BmsProfile, values: Values, alarms: Collection[Alarm], span: Span
+) -> bytes | None:
+    """The data for a read request, or None if it reaches an address that no block defines.
+
+    Besides standard values, `values` may hold the selected page and fields that were written.
+    """
+    blocks = [
+        block
+        for block in profile.blocks.values()
+        if block.use is not Use.DECODE_ONLY and block.span.shared_with(span)
+    ]
+    defined = {address for block in blocks for address in block.span.shared_with(span)}
+    if len(defined) < len(span.addresses):
+        return None
+    flags = _flags(profile, alarms)
+    bits = 0
+    for block in blocks:
+        bits |= int.from_bytes(copy_shared(block.span, _encode(block, values, flags), span)[0])
+    return bits.to_bytes(span.size)
+
+
+def _flags(profile: BmsProfile, alarms: Collection[Alarm]) -> list[tuple[str, int]]:
+    """For each alarm, the first bit that stands for it."""
+    flags: dict[Alarm, tuple[str, int]] = {}
+    for block in profile.polled:
+        for rule in block.alarms:
+            if rule.flag and rule.alarm in alarms:
+                flags.setdefault(rule.alarm, rule.flag)
+    return list(flags.values())
+
+
+def _encode(block: Block, values: Values, flags: list[tuple[str, int]]) -> bytes:
+    data = bytearray(block.span.size)
+    for field in block.fields.values():
+        if not (field.serve or field.name in values or field.name in QUANTITIES):
+            continue
+        value, names = values.get(field.name), frozenset([field.name])
+        was_written = field.name in values and field.name not in QUANTITIES
+        if field.serve and not was_written:
+            value, names = field.serve.evaluate(values), field.serve.names
+        if field.schema.present and isinstance(value, int | float):
+            value = (value,) * int(number(values, "cell_count") or 0)
+        if block.pages:
+            value = _on_page(field, value, values.get(PAGE))
+        field.codec.encode(value, safe_rounding(names), data)
+        if (present := field.schema.present) and isinstance(value, tuple):
+            marks = (1 << present.bit,) * len(value)
+            block.fields[present.field].codec.encode(marks, Rounding.NEAREST, data)
+    for word, bit in flags:
+        if word in block.fields:
+            block.fields[word].codec.encode(1 << bit, Rounding.NEAREST, data)
     return bytes(data)
 
 
-def read_registers(
-    profile: BmsProfile,
-    values: Values,
-    alarms: Collection[Alarm],
-    function: int,
-    addresses: range,
-) -> bytes | None:
-    """The data for a read request, or None if it reaches an address that no block defines."""
-    registers: dict[int, bytes] = {}
-    for block in profile.blocks.values():
-        overlaps = block.start < addresses.stop and addresses.start < block.start + block.count
-        if block.function == function and overlaps:
-            data = encode_block(block, values, alarms)
-            for index in range(block.count):
-                registers[block.start + index] = data[2 * index : 2 * index + 2]
-    if any(address not in registers for address in addresses):
+def _on_page(field: RegisterField, value: Value | None, page: Value | None) -> Value | None:
+    length = field.schema.length
+    if not isinstance(value, tuple) or length is None:
+        return value
+    if not isinstance(page, int) or page < 1:
         return None
-    return b"".join(registers[address] for address in addresses)
+    return value[(page - 1) * length : page * length]

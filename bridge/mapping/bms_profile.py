@@ -1,24 +1,29 @@
 """A BMS profile, checked and compiled once, so that polling never sees raw YAML."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from enum import Enum, auto
 
-from bridge.battery.alarms import Alarm, Severity
-from bridge.battery.values import ESSENTIAL, QUANTITIES, Shape
-from bridge.errors import nearest, suggestion
-from bridge.mapping.bms_schema import (
-    AlarmSchema,
-    BlockSchema,
-    BmsSchema,
-    FieldSchema,
-    ValueSchema,
-)
-from bridge.mapping.expressions import Expression, compile_expression
+from bridge.battery.alarms import Alarm
+from bridge.battery.values import QUANTITIES
+from bridge.mapping.bms_schema import BmsSchema, FieldSchema, PagesSchema, ValueSchema, WriteMethod
+from bridge.mapping.expressions import Expression
 from bridge.mapping.registers import FieldCodec
-from bridge.mapping.validation import Faults, validate
-from bridge.mapping.yaml_reader import Document, KeyPath
+from bridge.mapping.spans import Span
+from bridge.mapping.templates import Template
+from bridge.mapping.writes import FUNCTIONS, Write
+from bridge.mapping.yaml_reader import Document
 
-_FUNCTIONS = {"holding": 0x03, "input": 0x04}
+# The configured cell count and the selected page, as expressions name them.
+PACK_CELLS = "pack.cells"
+PAGE = "page"
+
+
+class Use(Enum):
+    POLLED = auto()
+    ON_REQUEST = auto()
+    DECODE_ONLY = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +31,10 @@ class RegisterField:
     name: str
     schema: FieldSchema
     codec: FieldCodec
+    count: Expression | None
+    within: tuple[Expression, Expression] | None
     unknown_if: Expression | None
+    template: Template | None
     serve: Expression | None
 
 
@@ -39,189 +47,116 @@ class AlarmRule:
 
 
 @dataclass(frozen=True, slots=True)
-class Block:
-    """One read request and the meaning of its reply."""
-
-    name: str
-    function: int
-    start: int
-    count: int
-    every: float
-    optional: bool
-    fields: tuple[RegisterField, ...]
-    derived: Mapping[str, Expression]
-    alarms: tuple[AlarmRule, ...]
+class Expectation:
+    condition: Expression
+    otherwise: str
 
 
 @dataclass(frozen=True, slots=True)
+class Pages:
+    schema: PagesSchema
+    select: int
+    count: Expression
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Block:
+    """A run of addresses that is read together, and its meaning."""
+
+    name: str
+    span: Span
+    use: Use
+    every: float
+    ages: bool
+    optional: bool
+    used: Expression | None
+    pages: Pages | None
+    fields: Mapping[str, RegisterField]
+    derived: Mapping[str, Expression]
+    alarms: tuple[AlarmRule, ...]
+    expectations: tuple[Expectation, ...]
+
+    @property
+    def each_cycle(self) -> bool:
+        return self.use is Use.POLLED and self.every == 0
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*self.fields, *self.derived)
+
+    @property
+    def lifetime(self) -> float:
+        """The `every` of its readings."""
+        return self.every if self.ages else math.inf
+
+    @property
+    def is_vital(self) -> bool:
+        return self.each_cycle and not self.optional
+
+    def expressions(self) -> Iterator[Expression]:
+        """Those that decide what a reply means."""
+        for field in self.fields.values():
+            yield from filter(None, (field.count, field.unknown_if, *(field.within or ())))
+        yield from self.derived.values()
+        yield from (rule.condition for rule in self.alarms)
+        yield from (expectation.condition for expectation in self.expectations)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
 class BmsProfile:
     name: str
     schema: BmsSchema
+    document: Document
+    options: Mapping[str, float | str]
+    base: int
     blocks: Mapping[str, Block]
-    # Every value that the profile gives, with its unit.
-    units: Mapping[str, str]
+    # Every value that the profile gives.
+    values: Mapping[str, ValueSchema]
+    # Slow blocks on which the limits depend. They are tried before a pack's first reading counts.
+    awaited: frozenset[str]
+    secrets: tuple[Span, ...]
+    writes: Mapping[str, Write]
+    # Where an option is left to be detected: this profile under each of its other choices.
+    alternatives: tuple["BmsProfile", ...] = ()
+
+    @property
+    def polled(self) -> list[Block]:
+        return [block for block in self.blocks.values() if block.use is Use.POLLED]
+
+    def unit(self, name: str) -> str:
+        return QUANTITIES[name].unit if name in QUANTITIES else self.values[name].unit or ""
+
+    def describe(self, name: str) -> str:
+        return self.values[name].description or QUANTITIES[name].description
 
     def check_address(self, address: int) -> None:
         lowest, highest = self.schema.line.address_range
         if not lowest <= address <= highest:
             raise ValueError(f"`{self.name}` has addresses {lowest} to {highest}, not {address}")
 
+    @property
+    def write_methods(self) -> dict[int, WriteMethod]:
+        """The function codes that it is written with."""
+        methods = {write.function: write.method for write in self.writes.values()}
+        if any(block.pages for block in self.blocks.values()):
+            methods.setdefault(FUNCTIONS["single"], "single")
+        return methods
 
-def compile_bms_profile(name: str, document: Document) -> BmsProfile:
-    schema = validate(document, BmsSchema)
-    faults = Faults(document)
-    units = _declare_values(schema, faults)
-    compiler = _Compiler(schema, units, faults)
-    blocks = {name: compiler.block(name, block) for name, block in schema.blocks.items()}
-    profile = BmsProfile(name, schema, blocks, units)
-    with faults.at("line", "address"):
-        profile.check_address(schema.line.address)
-    polled = {
-        value
-        for block in schema.blocks.values()
-        if block.every == 0 and not block.optional
-        for value in (*block.fields, *block.derived)
-    }
-    if missing := [value for value in ESSENTIAL if value not in polled]:
-        faults.add(
-            ("blocks",),
-            f"no required block that is read every cycle gives {', '.join(missing)}; "
-            "add each under `fields` or `derived`",
-        )
-    faults.raise_any()
-    return profile
+    def span(self, function: int, start: int, count: int) -> Span:
+        return Span(function, start, count, self.schema.addressing == "bytes")
+
+    def written(self, function: int, address: int, data: bytes) -> tuple[Write, float] | None:
+        """Which of its writes a request is, and the value."""
+        for write in self.writes.values():
+            is_same = (write.function, write.address) == (function, address)
+            if is_same and (value := write.decode(data)) is not None:
+                return write, value
+        return None
+
+    def replies_from(self, address: int) -> int:
+        return (address + self.schema.line.reply_address_offset) % 256
 
 
-def _declare_values(schema: BmsSchema, faults: Faults) -> dict[str, str]:
-    units: dict[str, str] = {}
-    for block_name, block in schema.blocks.items():
-        sections: dict[str, Mapping[str, ValueSchema]] = {
-            "fields": block.fields,
-            "derived": block.derived,
-        }
-        for section, values in sections.items():
-            for name, value in values.items():
-                with faults.at("blocks", block_name, section, name):
-                    if name in units:
-                        raise ValueError("this name is used twice in the profile; rename one")
-                    units[name] = QUANTITIES[name].unit if name in QUANTITIES else value.unit or ""
-                    _check_declaration(name, value)
-    return units
-
-
-def _check_declaration(name: str, value: ValueSchema) -> None:
-    """A misspelt limit would be read and then ignored, so other names must be declared."""
-    standard = QUANTITIES.get(name)
-    if standard is None:
-        if value.description is None:
-            hint = (
-                f"did you mean '{match}'? If not, " if (match := nearest(name, QUANTITIES)) else ""
-            )
-            raise ValueError(f"not a standard value; {hint}give it a `description`")
-        return
-    if value.unit not in (None, standard.unit):
-        raise ValueError(f"is always in {standard.unit or 'no unit'}; convert it with `scale`")
-    if isinstance(value, FieldSchema):
-        shape = Shape.TEXT if value.type == "text" else Shape.LIST if value.length else Shape.NUMBER
-        if shape is not (Shape.NUMBER if standard.shape is Shape.FLAG else standard.shape):
-            raise ValueError(f"must be a {standard.shape.name.lower()}; check `type` and `length`")
-
-
-class _Compiler:
-    def __init__(self, schema: BmsSchema, units: Mapping[str, str], faults: Faults) -> None:
-        self._schema = schema
-        self._names = frozenset(units)
-        self._faults = faults
-
-    def block(self, name: str, block: BlockSchema) -> Block:
-        path = ("blocks", name)
-        if block.start + block.count > 0x10000:
-            self._faults.add((*path, "count"), "reaches past address 0xFFFF")
-        fields: dict[str, RegisterField] = {}
-        for field_name, field in block.fields.items():
-            with self._faults.at(*path, "fields", field_name):
-                fields[field_name] = self._field(field_name, field, block)
-        derived: dict[str, Expression] = {}
-        pending = set(block.derived)
-        for value_name, value in block.derived.items():
-            with self._faults.at(*path, "derived", value_name, "value"):
-                derived[value_name] = compile_expression(value.value, self._names)
-                if early := derived[value_name].names & pending:
-                    raise ValueError(f"uses '{min(early)}' before it is derived; change the order")
-            pending.remove(value_name)
-        alarms = [
-            rule
-            for group_name, group in block.alarms.items()
-            for rule in self._alarms((*path, "alarms", group_name), group, block, fields)
-        ]
-        return Block(
-            name=name,
-            function=_FUNCTIONS[block.table],
-            start=block.start,
-            count=block.count,
-            every=block.every,
-            optional=block.optional,
-            fields=tuple(fields.values()),
-            derived=derived,
-            alarms=tuple(alarms),
-        )
-
-    def _field(self, name: str, field: FieldSchema, block: BlockSchema) -> RegisterField:
-        codec = FieldCodec(field, block.start, self._schema.byte_order, self._schema.word_order)
-        if codec.start < 0 or codec.end > 2 * block.count:
-            last = block.start + block.count - 1
-            raise ValueError(f"lies outside its block, {block.start:#x} to {last:#x}")
-        for other in field.unless_near.fields if field.unless_near else ():
-            if other not in block.fields:
-                raise ValueError(f"no field '{other}' here; {suggestion(other, block.fields)}")
-        return RegisterField(
-            name=name,
-            schema=field,
-            codec=codec,
-            unknown_if=_optional(field.unknown_if, self._names),
-            serve=_optional(field.serve, frozenset(QUANTITIES)),
-        )
-
-    def _alarms(
-        self,
-        path: KeyPath,
-        group: AlarmSchema,
-        block: BlockSchema,
-        fields: Mapping[str, RegisterField],
-    ) -> list[AlarmRule]:
-        severity = Severity(group.severity)
-        rules = []
-        for name, text in group.when.items():
-            with self._faults.at(*path, "when", name):
-                rules.append(
-                    AlarmRule(Alarm(name, severity), compile_expression(text, self._names))
-                )
-        word = group.field or ""
-        if group.bits and word not in block.fields:
-            self._faults.add(
-                (*path, "field"),
-                f"must name a field of this block; {suggestion(word, block.fields)}",
-            )
-        elif word in fields:
-            for bit, name in group.bits.items():
-                with self._faults.at(*path, "bits", bit):
-                    _check_flag(fields[word], bit)
-                    condition = compile_expression(f"bit({word}, {bit})", self._names)
-                    rules.append(AlarmRule(Alarm(name, severity), condition, (word, bit)))
-        return rules
-
-
-def _check_flag(field: RegisterField, bit: int) -> None:
-    schema = field.schema
-    if (
-        not schema.type.startswith("uint")
-        or schema.length
-        or (schema.scale, schema.offset) != (1, 0)
-    ):
-        raise ValueError(f"'{field.name}' must be one unsigned integer without scale or offset")
-    if bit >= field.codec.bits:
-        raise ValueError(f"'{field.name}' has only {field.codec.bits} bits")
-
-
-def _optional(text: str | None, names: frozenset[str]) -> Expression | None:
-    return None if text is None else compile_expression(text, names)
+def option_scope(options: Mapping[str, float | str]) -> dict[str, float]:
+    """The options that are numbers, as expressions name them."""
+    return {f"options.{key}": value for key, value in options.items() if not isinstance(value, str)}

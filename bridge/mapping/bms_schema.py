@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from bridge.mapping.options import OptionSchema
 from bridge.mapping.profile_schema import AlarmName, ExpressionText, HexBytes, ProfileSchema
-from bridge.mapping.scalars import Identifier, Line, OneOrMore, Seconds, parse_seconds
+from bridge.mapping.scalars import Identifier, Label, Line, OneOrMore, Seconds, parse_seconds
 from bridge.mapping.validation import Schema
 
 Order = Literal["big", "little"]
@@ -17,6 +18,9 @@ Baudrate = Annotated[int, Field(ge=300, le=4_000_000)]
 PollInterval = Annotated[Seconds, Field(ge=0, le=60)]
 Timeout = Annotated[Seconds, Field(ge=0.01, le=10)]
 Gap = Annotated[Seconds, Field(ge=0, le=5)]
+Patterns = Annotated[list[Annotated[int, Field(ge=0)]], OneOrMore]
+Table = Literal["input", "holding", "coil"]
+WriteMethod = Literal["single", "multiple", "counted"]
 
 
 def _rate(value: object) -> object:
@@ -24,10 +28,15 @@ def _rate(value: object) -> object:
         return 0.0
     if value == "connect":
         return math.inf
+    if value in ("request", "never"):
+        return value
     try:
-        return parse_seconds(value)
+        seconds = parse_seconds(value)
     except ValueError:
-        raise ValueError("should be `cycle`, `connect` or a time such as `5 s`") from None
+        seconds = None
+    if not isinstance(seconds, int | float) or isinstance(seconds, bool) or seconds < 0:
+        raise ValueError("should be `cycle`, `connect`, `request`, `never` or a time such as `5 s`")
+    return float(seconds)
 
 
 class LineSchema(Schema):
@@ -39,6 +48,9 @@ class LineSchema(Schema):
     poll_interval: PollInterval = 0.25
     timeout: Timeout = 0.3
     gap: Gap = 0.0
+    max_registers: Annotated[int, Field(ge=1, le=125)] = 125
+    reply_address_offset: Annotated[int, Field(ge=-255, le=255)] = 0
+    ignores_long_reads: bool = False
 
 
 class NearSchema(Schema):
@@ -51,9 +63,16 @@ class ProofSchema(Schema):
     polls: Annotated[int, Field(ge=1, le=100)]
 
 
+class PresenceSchema(Schema):
+    field: Identifier
+    bit: BitNumber
+
+
 class ValueSchema(Schema):
     description: Line | None = None
     unit: Line | None = None
+    labels: dict[int, Line] = Field(default_factory=dict)
+    bit_labels: dict[BitNumber, Line] = Field(default_factory=dict)
 
 
 class FieldSchema(ValueSchema):
@@ -63,6 +82,7 @@ class FieldSchema(ValueSchema):
     ] = "uint16"
     byte: Literal[0, 1] = 0
     length: Annotated[int, Field(ge=1, le=1024)] | None = None
+    stride: Annotated[int, Field(ge=1, le=125)] | None = None
     bit: BitNumber | None = None
     bits: Annotated[list[BitNumber], Field(min_length=2, max_length=2)] | None = None
     byte_order: Order | None = None
@@ -70,7 +90,12 @@ class FieldSchema(ValueSchema):
     scale: Annotated[float, Field(ge=-1e9, le=1e9)] = 1.0
     offset: Annotated[float, Field(ge=-1e9, le=1e9)] = 0.0
     magnitude: bool = False
-    unknown: Annotated[list[Annotated[int, Field(ge=0)]], OneOrMore] = []
+    unknown: Patterns = []
+    padding: Patterns = []
+    count: ExpressionText | None = None
+    present: PresenceSchema | None = None
+    within: Annotated[list[ExpressionText], Field(min_length=2, max_length=2)] | None = None
+    format: Line | None = None
     unless_near: NearSchema | None = None
     unknown_if: ExpressionText | None = None
     zero_is_not_provided_until: ProofSchema | None = None
@@ -88,28 +113,78 @@ class AlarmSchema(Schema):
     when: dict[AlarmName, ExpressionText] = Field(default_factory=dict)
 
 
-class BlockSchema(Schema):
-    table: Literal["input", "holding"]
+class ExpectationSchema(Schema):
+    that: ExpressionText
+    otherwise: Line
+
+
+class PagesSchema(Schema):
+    select: RegisterAddress
+    confirm: Identifier
+    present: Identifier
+    count: ExpressionText
+    range: Annotated[list[UnitAddress], Field(min_length=2, max_length=2)]
+
+
+class SpanSchema(Schema):
+    table: Table
     start: RegisterAddress
-    count: Annotated[int, Field(ge=1, le=125)]
-    every: Annotated[float, Field(ge=0, allow_inf_nan=True), BeforeValidator(_rate)] = 0.0
+    count: Annotated[int, Field(ge=1, le=2000)]
+
+
+class BlockSchema(SpanSchema):
+    every: Annotated[Any, BeforeValidator(_rate)] = 0.0
+    ages: bool = True
+    used: ExpressionText | None = None
+    pages: PagesSchema | None = None
+    expect: dict[Identifier, ExpectationSchema] = Field(default_factory=dict)
     optional: bool = False
     fields: Annotated[dict[Identifier, FieldSchema], Field(min_length=1)]
     derived: dict[Identifier, DerivedSchema] = Field(default_factory=dict)
     alarms: dict[Identifier, AlarmSchema] = Field(default_factory=dict)
 
 
-class BmsVectorSchema(Schema):
-    name: Line
-    registers: Annotated[dict[Identifier, HexBytes], Field(min_length=1)]
+class WriteSchema(Schema):
+    field: Identifier | None = None
+    description: Line | None = None
+    range: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
+    choices: dict[Label, float] = Field(default_factory=dict)
+    method: WriteMethod | None = None
+    prefix: HexBytes = b""
+    reads_back: ExpressionText = "value"
+    pending: ExpressionText | None = None
+
+
+class MeaningSchema(Schema):
     values: dict[Identifier, Any] = Field(default_factory=dict)
     warnings: list[AlarmName] = []
     protections: list[AlarmName] = []
+    rejected: bool = False
+
+
+class CaseSchema(MeaningSchema):
+    at: RegisterAddress
+    bytes: HexBytes
+
+
+class BmsVectorSchema(MeaningSchema):
+    name: Line
+    options: dict[Identifier, Any] = Field(default_factory=dict)
+    cells: Annotated[int, Field(ge=1)] | None = None
+    registers: Annotated[dict[Identifier, HexBytes], Field(min_length=1)]
+    cases: list[CaseSchema] = []
 
 
 class BmsSchema(ProfileSchema):
     line: LineSchema
     byte_order: Order = "big"
     word_order: Order = "big"
+    addressing: Literal["registers", "bytes"] = "registers"
+    base: ExpressionText = "0"
+    options: dict[Identifier, OptionSchema] = Field(default_factory=dict)
+    secrets: list[SpanSchema] = []
     blocks: Annotated[dict[Identifier, BlockSchema], Field(min_length=1)]
+    write_method: WriteMethod = "multiple"
+    write_function: Annotated[int, Field(ge=5, le=127)] | None = None
+    writes: dict[Identifier, WriteSchema] = Field(default_factory=dict)
     vectors: list[BmsVectorSchema] = []

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 
 from cantools.database import Database, Message, Signal, load_string
@@ -22,6 +23,7 @@ _NO_ALARMS = {f"{severity}.{name}": False for severity in Severity for name in A
 _NAMES = frozenset((*ALWAYS_MEASURED, *SOMETIMES_MEASURED, *CEILINGS, *FLOORS, *_NO_ALARMS))
 # The least that a state can hold. Every signal must have a value even then.
 _SPARSEST_STATE = dict.fromkeys((*ALWAYS_MEASURED, *CEILINGS, *FLOORS), 1.0) | _NO_ALARMS
+_NO_CURRENT = {"charge_current_limit": 0.0, "discharge_current_limit": 0.0}
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +31,13 @@ class MappedSignal:
     expression: Expression
     scaling: Scaling
     rounding: Rounding
+
+    def saturates(self, values: Values) -> bool:
+        value, scaling = self.expression.evaluate({**_SPARSEST_STATE, **values}), self.scaling
+        if not isinstance(value, int | float):
+            return False
+        raw = round((value - scaling.offset) / scaling.scale, 6)
+        return not scaling.lowest <= raw <= scaling.highest
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -67,6 +76,11 @@ class CanProfile:
     schema: CanSchema
     frames: Mapping[str, Frame]
 
+    def can_carry(self, voltage: float) -> bool:
+        values = {"voltage": voltage, "charge_voltage_limit": voltage}
+        signals = (signal for frame in self.frames.values() for signal in frame.signals.values())
+        return not any(s.saturates(values) for s in signals if s.expression.names & values.keys())
+
 
 def compile_can_profile(name: str, document: Document, built_in_dbcs: Path) -> CanProfile:
     schema = validate(document, CanSchema)
@@ -76,6 +90,8 @@ def compile_can_profile(name: str, document: Document, built_in_dbcs: Path) -> C
         folders = document.place(("dbc",))[0].parent, built_in_dbcs
         messages = _load_dbc(schema.dbc, folders)
     faults.raise_any()
+    if len(schema.frames) * schema.frame_gap > schema.period:
+        faults.add(("frame_gap",), "the frames and their gaps do not fit in `period`; shorten it")
     frames = {}
     for frame_name, frame in schema.frames.items():
         path = ("frames", frame_name)
@@ -88,7 +104,10 @@ def compile_can_profile(name: str, document: Document, built_in_dbcs: Path) -> C
 
 
 def _load_dbc(name: str, folders: tuple[Path, ...]) -> dict[str, Message]:
-    file = next((folder / name for folder in folders if (folder / name).is_file()), None)
+    try:
+        file = next((folder / name for folder in folders if (folder / name).is_file()), None)
+    except OSError as error:
+        raise ValueError(f"cannot be reached: {error.strerror}") from None
     if file is None:
         raise ValueError(f"{name} is neither beside the profile nor built in")
     try:
@@ -127,9 +146,14 @@ def _signal(message: Message, name: str) -> Signal:
 
 
 def _mapped(signal: Signal, expression: Expression) -> MappedSignal:
-    if signal.is_float or not signal.scale:
+    numbers = (signal.scale, signal.offset, signal.minimum or 0, signal.maximum or 0)
+    if not all(abs(number) < 1e20 for number in numbers):
+        raise ValueError("the DBC gives this signal a scale, offset or range past 1e20")
+    if signal.is_float or abs(signal.scale) < 1e-12:
         raise ValueError("the DBC must make this an integer signal with a scale other than 0")
-    if expression.evaluate(_SPARSEST_STATE) is None:
+    maybe = sorted(expression.names.intersection(SOMETIMES_MEASURED))
+    known = (names for count in range(len(maybe) + 1) for names in combinations(maybe, count))
+    if any(expression.evaluate(_SPARSEST_STATE | dict.fromkeys(k, 1.0)) is None for k in known):
         raise ValueError("can be unknown; say what to send then, as in `first(soh, 100)`")
     lowest, highest = integer_range(signal.length, signed=signal.is_signed)
     if signal.minimum is not None and signal.maximum is not None:
@@ -141,7 +165,10 @@ def _mapped(signal: Signal, expression: Expression) -> MappedSignal:
     if lowest > highest:
         raise ValueError("the DBC gives this signal a range that its bits cannot hold")
     scaling = Scaling(signal.scale, signal.offset, lowest, highest)
-    return MappedSignal(expression, scaling, safe_rounding(expression.names))
+    mapped = MappedSignal(expression, scaling, safe_rounding(expression.names))
+    if expression.names & _NO_CURRENT.keys() and mapped.saturates(_NO_CURRENT):
+        raise ValueError("the DBC's range for this signal must let it say 0 A")
+    return mapped
 
 
 def _packed(signal: Signal, text: str) -> int:

@@ -1,13 +1,15 @@
 """Finds profiles, built in or the user's own, and resolves `extends`."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from bridge.errors import InputError, suggestion
-from bridge.mapping.bms_profile import BmsProfile, compile_bms_profile
+from bridge.mapping.bms_compiler import compile_bms_profile
+from bridge.mapping.bms_profile import BmsProfile
 from bridge.mapping.can_profile import CanProfile, compile_can_profile
 from bridge.mapping.validation import Faults
-from bridge.mapping.yaml_reader import Document, read_document
+from bridge.mapping.yaml_reader import Document, patched, read_document
 
 Profile: TypeAlias = BmsProfile | CanProfile
 
@@ -22,22 +24,31 @@ class UnknownProfileError(InputError, ValueError):
     """As a ValueError, it becomes a fault of the key under which a file names the profile."""
 
 
-def built_in_profiles() -> dict[str, Path]:
-    return {file.stem: file for file in sorted(_DATA.glob("mappings/*/*.yaml"))}
+def built_in_profiles(folder: str = "*") -> dict[str, Path]:
+    return {file.stem: file for file in sorted(_DATA.glob(f"mappings/{folder}/*.yaml"))}
 
 
-def load_profile(reference: str, folder: Path = Path()) -> Profile:
+def load_profile(
+    reference: str, folder: Path = Path(), options: Mapping[str, Any] | None = None
+) -> Profile:
     """Load a built-in profile by its name, or a file by its path from `folder`."""
     file = _find(reference, folder)
     document = _with_ancestors(read_document(file), MAX_EXTENDS)
     match document.data.get("kind"):
         case "bms":
-            return compile_bms_profile(file.stem, document)
+            return compile_bms_profile(file.stem, document, options or {})
         case "can":
             return compile_can_profile(file.stem, document, _DATA / "dbc")
     faults = Faults(document)
     faults.add(("kind",), "should be `bms` or `can`")
     raise faults.error()
+
+
+def load_bms_profile(reference: str, options: Mapping[str, Any] | None = None) -> BmsProfile:
+    profile = load_profile(reference, options=options)
+    if not isinstance(profile, BmsProfile):
+        raise InputError(f"`{profile.name}` is not a BMS; see `bms-bridge profiles`")
+    return profile
 
 
 def _find(reference: str, folder: Path) -> Path:
@@ -68,17 +79,4 @@ def _with_ancestors(document: Document, allowed: int) -> Document:
     parent = _with_ancestors(read_document(file), allowed - 1)
     # The parent's vectors prove the parent; they need not hold for what the child changes.
     changes = {"vectors": None, **document.data, "extends": None}
-    return Document(_patched(parent.data, changes), {**parent.places, **document.places})
-
-
-def _patched(base: dict[Any, Any], changes: dict[Any, Any]) -> dict[Any, Any]:
-    """Mappings merge key by key, null removes a key, and anything else replaces."""
-    result = dict(base)
-    for key, change in changes.items():
-        if change is None:
-            result.pop(key, None)
-        elif isinstance(change, dict) and isinstance(base.get(key), dict):
-            result[key] = _patched(base[key], change)
-        else:
-            result[key] = change
-    return result
+    return Document(patched(parent.data, changes), {**parent.places, **document.places})

@@ -14,7 +14,7 @@ from functools import partial
 from statistics import fmean
 from typing import Any, TypeAlias
 
-from bridge.battery.values import Value
+from bridge.battery.values import Value, trimmed
 from bridge.errors import suggestion
 
 MAX_LENGTH = 1000
@@ -102,6 +102,21 @@ def _first_known(*options: Any) -> Any:
     return next((option for option in options if option is not None), None)
 
 
+def _of_known(function: Callable[[list[float]], float]) -> Callable[..., Any]:
+    spread = _aggregate(function)
+    return lambda *arguments: spread(*(item for item in arguments if item is not None))
+
+
+def _list(*arguments: Any) -> Any:
+    return trimmed([item if isinstance(item, int | float) else None for item in arguments])
+
+
+def _bits(word: float, lowest: float, highest: float) -> int:
+    if not 0 <= lowest <= highest < 64:
+        raise ValueError("no such bits")
+    return int(word) >> int(lowest) & (2 << int(highest - lowest)) - 1
+
+
 def _choose(condition: Any, then: Any, otherwise: Any) -> Any:
     if condition is None:
         return None
@@ -129,16 +144,20 @@ _OPERATORS: Mapping[type[ast.AST], Callable[..., Any]] = {
 FUNCTIONS: Mapping[str, tuple[Callable[..., Any], int | None]] = {
     "abs": (_numeric(abs), 1),
     "bit": (_numeric(lambda word, position: bool(int(word) >> int(position) & 1)), 2),
+    "bits": (_numeric(_bits), 3),
     "min": (_aggregate(min), None),
     "max": (_aggregate(max), None),
     "sum": (_aggregate(math.fsum), None),
     "mean": (_aggregate(fmean), None),
     "count": (_aggregate(len), None),
+    "least": (_of_known(min), None),
+    "greatest": (_of_known(max), None),
+    "list": (_list, None),
     "first": (_first_known, None),
     "known": (partial(operator.is_not, None), 1),
 }
 
-_CONSTANTS = {"true": True, "false": False}
+_CONSTANTS = {"true": True, "false": False, "unknown": None}
 
 
 class _Compiler:

@@ -1,5 +1,6 @@
 """What every profile says of itself, whatever its kind."""
 
+import contextlib
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -8,6 +9,8 @@ from bridge.battery.alarms import ALARMS
 from bridge.errors import suggestion
 from bridge.mapping.scalars import Label, Line
 from bridge.mapping.validation import Schema
+
+MAX_DIGITS = 32_768
 
 
 def _standard_alarm(name: str) -> str:
@@ -22,11 +25,16 @@ def _as_text(value: object) -> object:
 
 def _from_hex(value: object) -> bytes:
     if isinstance(value, str):
-        try:
-            return bytes.fromhex(value)
-        except ValueError:
-            pass
-    raise ValueError('should be pairs of hexadecimal digits in quotes, like "14 57"')
+        with contextlib.suppress(ValueError):
+            runs = [word.partition("*") for word in value.split()]
+            if sum(len(digits) * abs(int(times or 1)) for digits, _, times in runs) <= MAX_DIGITS:
+                return b"".join(
+                    bytes.fromhex(digits) * int(times or 1) for digits, _, times in runs
+                )
+    raise ValueError(
+        'should be pairs of hexadecimal digits in quotes, like "14 57" or "0CE4*16", '
+        f"and at most {MAX_DIGITS} of them"
+    )
 
 
 AlarmName = Annotated[str, AfterValidator(_standard_alarm)]

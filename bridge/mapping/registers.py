@@ -3,7 +3,7 @@
 import math
 import struct
 
-from bridge.battery.values import Value
+from bridge.battery.values import Value, trimmed
 from bridge.mapping.bms_schema import FieldSchema, Order
 from bridge.mapping.scaling import Rounding, Scaling, integer_range
 
@@ -14,20 +14,24 @@ _SIZES = {
 }
 _FLOAT32 = struct.Struct(">f")
 _FLOAT32_MAX = 3.4e38
+_ALL = range(1 << 16)
 
 
 class FieldCodec:
     """Raises ValueError for a field whose keys contradict each other."""
 
     def __init__(
-        self, field: FieldSchema, block_start: int, byte_order: Order, word_order: Order
+        self, field: FieldSchema, start: int, byte_order: Order, word_order: Order
     ) -> None:
+        """`start` is the field's first byte in the data."""
         self._field = field
         self._size = _SIZES[field.type]
         self._swap_bytes = (field.byte_order or byte_order) == "little"
         self._swap_words = (field.word_order or word_order) == "little"
-        self.start = 2 * (field.address - block_start) + field.byte
-        self.end = self.start + self._size * (field.length or 1)
+        self._step = 2 * field.stride if field.stride else self._size
+        self.is_list = field.length is not None and field.type != "text"
+        self.start = start
+        self.end = self._end_of(field.length or 1)
 
         single = None if field.bit is None else [field.bit, field.bit]
         self._shift, top = field.bits or single or (0, 8 * self._size - 1)
@@ -37,16 +41,37 @@ class FieldCodec:
         self._whole = field.scale.is_integer() and field.offset.is_integer()
         self._scaling = Scaling(field.scale, field.offset, *self._raw_range())
 
-    def decode(self, data: bytes, *, markers: bool = True) -> Value | None:
-        """The value in a block's data; None where an `unknown` marker stands, if `markers`."""
-        if self._field.type == "text":
-            return _printable(data[self.start : self.end]) or None
-        items = [self._item(data[at : at + self._size], markers) for at in self._positions()]
-        if self._field.length is None:
-            return items[0]
-        while items and items[-1] is None:
+    def decode(self, data: bytes, *, known: range = _ALL, markers: bool = True) -> Value | None:
+        """The value in the `known` bytes of a block's data. With `markers`, `unknown` counts."""
+        if not self.is_list:
+            if not self.lies_in(known):
+                return None
+            chunk = data[self.start : self.end]
+            if self._field.type == "text":
+                return _printable(chunk) or None
+            return self._item(chunk, markers)
+        items = self.items(data, known)
+        for at in reversed(self._positions()):
+            pattern = int.from_bytes(self._reorder(data[at : at + self._size]))
+            if items[-1] is not None and pattern not in self._field.padding:
+                break
             items.pop()
-        return tuple(items) or None
+        return trimmed(items)
+
+    def items(self, data: bytes, known: range = _ALL) -> list[float | None]:
+        """Every slot of a list, padding included."""
+        size = self._size
+        return [
+            self._item(data[at : at + size], True)
+            if known.start <= at and at + size <= known.stop
+            else None
+            for at in self._positions()
+        ]
+
+    def lies_in(self, known: range, count: int | None = None) -> bool:
+        """Whether the field, or its first `count` items, is within these bytes."""
+        end = self.end if count is None else min(self.end, self._end_of(count))
+        return known.start <= self.start and end <= known.stop
 
     def encode(self, value: Value | None, rounding: Rounding, data: bytearray) -> None:
         """Add the value's bits to a block's data, which begins as zeros."""
@@ -61,7 +86,10 @@ class FieldCodec:
                 data[index] |= byte
 
     def _positions(self) -> range:
-        return range(self.start, self.end, self._size)
+        return range(self.start, self.end, self._step)
+
+    def _end_of(self, count: int) -> int:
+        return self.start + self._step * (count - 1) + self._size
 
     def _reorder(self, chunk: bytes) -> bytes:
         """Between the device's order and big-endian; the same step in both directions."""
@@ -100,7 +128,8 @@ class FieldCodec:
         field = self._field
         if not isinstance(item, int | float):
             shares_its_word = self.bits < 8 * self._size
-            return field.unknown[0] if field.unknown and not shares_its_word else 0
+            markers = field.padding or field.unknown
+            return markers[0] if markers and not shares_its_word else 0
         if field.type == "float32":
             raw = (item - field.offset) / field.scale
             return int.from_bytes(_FLOAT32.pack(min(max(raw, -_FLOAT32_MAX), _FLOAT32_MAX)))
@@ -119,7 +148,13 @@ class FieldCodec:
 
 def _check(field: FieldSchema, size: int, low_bit: int, top_bit: int) -> None:
     picks_bits = field.bit is not None or field.bits is not None
+    is_list = bool(field.length) and field.type != "text"
     rules = {
+        "`stride`, `padding`, `count` and `present` are for lists": not is_list
+        and bool(field.stride or field.padding or field.count or field.present),
+        "`stride` is shorter than an item": 2 * (field.stride or size) < size,
+        "`format` and `within` are for numbers": field.type == "text"
+        and bool(field.format or field.within),
         "`scale` must not be 0": abs(field.scale) < 1e-12,
         "a text needs a `length`, in characters": field.type == "text" and not field.length,
         "`byte` is for 8-bit types and text": field.byte == 1 and size > 1,
@@ -129,8 +164,8 @@ def _check(field: FieldSchema, size: int, low_bit: int, top_bit: int) -> None:
             field.bit is not None and (field.scale, field.offset) != (1, 0)
         ),
         f"bits must rise and lie within 0 to {8 * size - 1}": not low_bit <= top_bit < 8 * size,
-        f"an `unknown` marker is wider than {field.type}": any(
-            marker >> 8 * size for marker in field.unknown
+        f"an `unknown` or `padding` marker is wider than {field.type}": any(
+            marker >> 8 * size for marker in (*field.unknown, *field.padding)
         ),
     }
     for message, broken in rules.items():

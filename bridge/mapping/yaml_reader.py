@@ -49,6 +49,30 @@ class Document:
         return "".join(parts).lstrip(".").replace("\n", " ") or "top level"
 
 
+def patched(base: dict[Any, Any], changes: dict[Any, Any]) -> dict[Any, Any]:
+    """Mappings merge key by key, null removes a key, and anything else replaces."""
+    result = dict(base)
+    for key, change in changes.items():
+        if change is None:
+            result.pop(key, None)
+        elif isinstance(change, dict) and isinstance(base.get(key), dict):
+            result[key] = patched(base[key], change)
+        else:
+            result[key] = change
+    return result
+
+
+def plain_scalar(text: str) -> Any:
+    """What a word without quotes means: a number, true, false, nothing, or itself."""
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    if _HEXADECIMAL.fullmatch(text):
+        return int(text, 16)
+    if _FRACTION.fullmatch(text):
+        return float(text)
+    return _WORDS.get(text.lower(), text)
+
+
 def read_text(file: Path) -> str:
     """The text of a file as an editor saved it: UTF-8, UTF-16 or Windows-1252."""
     try:
@@ -126,15 +150,7 @@ class _Builder:
         text = event.value
         if _CONTROL_CHARACTER.search(text):
             raise self._error(event, "a value holds a control character; remove it")
-        if event.style:
-            return text
-        if _INTEGER.fullmatch(text):
-            return int(text)
-        if _HEXADECIMAL.fullmatch(text):
-            return int(text, 16)
-        if _FRACTION.fullmatch(text):
-            return float(text)
-        return _WORDS.get(text.lower(), text)
+        return text if event.style else plain_scalar(text)
 
     def _sequence(self, path: KeyPath) -> list[Any]:
         items: list[Any] = []

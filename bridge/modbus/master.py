@@ -1,72 +1,126 @@
-"""The Modbus RTU master of one serial port: one transaction at a time."""
+"""The Modbus master of one port: one exchange at a time."""
 
 import asyncio
+import math
 import time
+from contextlib import ExitStack
+from dataclasses import replace
 from typing import Self
 
 from bridge.errors import DeviceError
-from bridge.modbus.rtu import REQUEST_LENGTH, ReadRequest, Reply, ReplyReader
-from bridge.modbus.serial_port import SerialSettings, open_port
+from bridge.modbus.line import Exchange, Line, Report
+from bridge.modbus.messages import LineEvent, Outcome, Reply, Request
+from bridge.modbus.network_port import connect
+from bridge.modbus.port import PortSettings
+from bridge.modbus.rtu_line import RtuLine
+from bridge.modbus.serial_port import open_port
 from bridge.modbus.stream import ByteStream
+from bridge.modbus.tcp_line import TcpLine
 
-# Longer than the 16 ms for which a USB adapter may hold bytes back.
-_QUIET_AFTER_DAMAGE = 0.05
-
-
-def wire_time(settings: SerialSettings, request: ReadRequest) -> float:
-    return (REQUEST_LENGTH + request.reply_length) * settings.character_time
+# A peer that lost power leaves a connection that looks open. One this silent is made anew.
+RECONNECT_AFTER_SILENCE = 5.0
 
 
-class RtuMaster:
-    """Raises DeviceError if the port cannot be opened, or when it goes away."""
+class Master:
+    """Opens the port when needed. Raises DeviceError if that fails, or when it goes away."""
 
-    def __init__(self, settings: SerialSettings) -> None:
+    def __init__(self, settings: PortSettings, report: Report = lambda _: None) -> None:
         self._settings = settings
-        self._port = open_port(settings)
-        self._stream = ByteStream(self._port.fileno())
-        # Requests that may still be answered, by the header that their reply would have.
-        self._unanswered: dict[bytes, tuple[ReadRequest, float]] = {}
+        self._endpoint = endpoint = settings.endpoint
+        self._report = report
+        is_rtu = endpoint is None or endpoint.is_rtu
+        self._line: Line = RtuLine(settings.frame_gap, report) if is_rtu else TcpLine(report)
+        self._least_gap = settings.frame_gap if is_rtu else 0.0
+        self._opened = ExitStack()
+        self._stream: ByteStream | None = None
+        # Whoever had the port before may have used it a moment ago.
+        self._last_traffic = time.monotonic()
+        self._unanswered_since = math.inf
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._stream.close()
-        self._port.close()
+        self.close()
 
-    async def read(self, request: ReadRequest, timeout: float, gap: float = 0.0) -> Reply:
-        """`timeout` is the device's time to answer, on top of the time on the wire."""
+    async def open(self) -> ByteStream:
+        if self._stream is None:
+            if self._endpoint:
+                descriptor = self._opened.enter_context(await connect(self._endpoint)).fileno()
+            else:
+                descriptor = self._opened.enter_context(open_port(self._settings)).fileno()
+            self._stream = ByteStream(descriptor)
+            self._opened.callback(self._stream.close)
+            self._unanswered_since = math.inf
+        return self._stream
+
+    def close(self) -> None:
+        self._stream = None
+        self._opened.close()
+
+    def free_at(self, request: Request) -> float:
+        """Until when `ask` would wait for an earlier request's late reply."""
+        return self._line.free_at(request)
+
+    async def ask(self, request: Request, timeout: float, gap: float = 0.0) -> Reply:
+        """`timeout` is the device's time to answer, and `gap` the silence that it needs first."""
+        reply = await self._try(request, timeout, gap)
+        if reply.outcome is Outcome.GARBLED:
+            return replace(await self._try(request, timeout, gap), retried=True)
+        return reply
+
+    async def _try(self, request: Request, timeout: float, gap: float) -> Reply:
+        if (hold := self.free_at(request) - time.monotonic()) > 0:
+            await asyncio.sleep(hold)
+        await self._wait_for_silence(max(gap, self._least_gap), timeout)
+        self._drop_dead_connection()
+        stream = await self.open()
         try:
-            await self._outwait_late_reply(request)
-            await self._wait_for_silence(max(gap, self._settings.frame_gap), timeout)
-            return await self._exchange(request, timeout)
+            return await self._exchange(stream, request, timeout)
         except OSError as error:
-            raise DeviceError(
-                f"serial port {self._settings.path} went away ({error.strerror}); "
-                "check the adapter and its USB cable"
-            ) from None
-
-    async def _outwait_late_reply(self, request: ReadRequest) -> None:
-        """A late reply to another read of the same size would pass for this one's."""
-        earlier, until = self._unanswered.get(request.reply_header, (request, 0.0))
-        if earlier != request and until > time.monotonic():
-            await asyncio.sleep(until - time.monotonic())
+            self._report(LineEvent.DISCONNECT)
+            self.close()
+            raise DeviceError(self._loss(error)) from None
 
     async def _wait_for_silence(self, gap: float, patience: float) -> None:
         latest = time.monotonic() + gap + patience
-        while (wait := min(self._stream.last_received_at + gap, latest) - time.monotonic()) > 0:
+        while True:
+            heard_at = self._stream.last_received_at if self._stream else -math.inf
+            wait = min(max(heard_at, self._last_traffic) + gap, latest) - time.monotonic()
+            if wait <= 0:
+                return
             await asyncio.sleep(wait)
 
-    async def _exchange(self, request: ReadRequest, timeout: float) -> Reply:
-        reader = ReplyReader(request)
-        self._stream.discard()
-        self._stream.send(request.frame())
-        deadline = time.monotonic() + wire_time(self._settings, request) + timeout
-        until = deadline
-        while chunk := await self._stream.receive(until):
-            if reply := reader.feed(chunk):
+    def _drop_dead_connection(self) -> None:
+        """Servers close connections that are idle, which need not cost a poll."""
+        if self._endpoint and self._stream:
+            is_silent = time.monotonic() - self._unanswered_since > RECONNECT_AFTER_SILENCE
+            if self._stream.error or is_silent:
+                self._report(LineEvent.DISCONNECT)
+                self.close()
+
+    async def _exchange(self, stream: ByteStream, request: Request, timeout: float) -> Reply:
+        line, now = self._line, time.monotonic()
+        exchange = Exchange(request, now, self._settings.wire_time(request), timeout)
+        stream.send(line.begin(exchange, stream.take()))
+        self._last_traffic = now + exchange.wire_time
+        self._unanswered_since = min(self._unanswered_since, now)
+        while chunk := await stream.receive(line.wake_at):
+            now = self._last_traffic = time.monotonic()
+            self._unanswered_since = math.inf
+            if reply := line.feed(chunk, now):
                 return reply
-            if reader.saw_damaged_reply:
-                until = min(deadline, time.monotonic() + _QUIET_AFTER_DAMAGE)
-        self._unanswered[request.reply_header] = request, deadline + 2 * timeout
-        return reader.give_up()
+            if now >= line.wake_at:
+                break
+        return line.expire(time.monotonic())
+
+    def _loss(self, error: OSError) -> str:
+        if self._endpoint:
+            return (
+                f"the connection to {self._endpoint} was lost; check the network, and that no "
+                "other client takes its place"
+            )
+        return (
+            f"serial port {self._settings.path} went away ({error.strerror}); "
+            "check the adapter and its USB cable"
+        )

@@ -1,14 +1,19 @@
 """Opens a serial port, and says what to do when that fails. The only module to touch pyserial."""
 
+import contextlib
 import errno
+import fcntl
+import os
 import termios
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import serial
 
 from bridge.errors import DeviceError
+from bridge.modbus.port import PortSettings
 
 _PARITIES = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": serial.PARITY_ODD}
+_PSEUDO_TERMINAL_MAJORS = range(136, 144)
 
 _ABSENT = "does not exist; plug in the adapter, or correct `port` (see `ls /dev/serial/by-id`)"
 _FORBIDDEN = (
@@ -27,28 +32,29 @@ _CAUSES = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class SerialSettings:
-    path: str
-    baudrate: int
-    parity: str = "none"
-    stop_bits: int = 1
-
-    @property
-    def character_time(self) -> float:
-        return (9 + (self.parity != "none") + self.stop_bits) / self.baudrate
-
-    @property
-    def frame_gap(self) -> float:
-        """The silence between frames: 3.5 characters, and a fixed 1.75 ms on fast lines."""
-        return max(3.5 * self.character_time, 0.00175)
-
-    @property
-    def format(self) -> str:
-        return f"{self.baudrate} baud 8{_PARITIES[self.parity]}{self.stop_bits}"
+@contextlib.contextmanager
+def open_port(settings: PortSettings) -> Iterator[serial.Serial]:
+    with _opened(settings) as port:
+        # pyserial's lock stops only programs that ask for it; this flag stops the others too.
+        # On a pseudo-terminal it would outlive a killed gateway, and lock out the next one.
+        if not _is_pseudo_terminal(port):
+            _control(port, termios.TIOCEXCL)
+        try:
+            yield port
+        finally:
+            _control(port, termios.TIOCNXCL)
 
 
-def open_port(settings: SerialSettings) -> serial.Serial:
+def _is_pseudo_terminal(port: serial.Serial) -> bool:
+    return os.major(os.fstat(port.fileno()).st_rdev) in _PSEUDO_TERMINAL_MAJORS
+
+
+def _control(port: serial.Serial, request: int) -> None:
+    with contextlib.suppress(OSError):  # the adapter may be gone
+        fcntl.ioctl(port.fileno(), request)
+
+
+def _opened(settings: PortSettings) -> serial.Serial:
     try:
         return serial.Serial(
             settings.path,

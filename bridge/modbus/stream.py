@@ -17,7 +17,7 @@ class ByteStream:
         self.last_received_at = -math.inf
         self._descriptor = descriptor
         self._buffer = b""
-        self._error: OSError | None = None
+        self.error: OSError | None = None
         self._arrival = asyncio.Event()
         self._loop = asyncio.get_running_loop()
         os.set_blocking(descriptor, False)
@@ -25,15 +25,15 @@ class ByteStream:
 
     async def receive(self, deadline: float = math.inf) -> bytes:
         """What has arrived, or nothing if the deadline comes first."""
-        while not self._buffer and not self._error and time.monotonic() < deadline:
+        while not self._buffer and not self.error and time.monotonic() < deadline:
             await wait_until(self._arrival, deadline)
-        if self._error:
-            raise self._error
+        if self.error and not self._buffer:
+            raise self.error
+        return self.take()
+
+    def take(self) -> bytes:
         data, self._buffer = self._buffer, b""
         return data
-
-    def discard(self) -> None:
-        self._buffer = b""
 
     def send(self, data: bytes) -> None:
         os.write(self._descriptor, data)
@@ -49,7 +49,7 @@ class ByteStream:
         except BlockingIOError:
             return
         except OSError as error:
-            self._error = error
+            self.error = error
             self.close()
         else:
             self._buffer = (self._buffer + chunk)[-_BUFFER_LIMIT:]

@@ -94,7 +94,7 @@ def _packs(snapshot: Snapshot) -> Iterator[Metric]:
             for pack in snapshot.packs
             if isinstance(items := pack.values.get(name), tuple)
             for position, item in enumerate(items, 1)
-            if item is not None
+            if isinstance(item, int | float)
         )
         yield _gauge(metric, QUANTITIES[name].description, ("pack", label), samples)
     yield _gauge(
@@ -130,6 +130,12 @@ def _links(snapshot: Snapshot) -> Iterator[Metric]:
         "Requests to a pack, by outcome",
         ("pack", "outcome"),
         _by_outcome(snapshot.exchanges),
+    )
+    yield _counter(
+        "modbus_line_events",
+        "What a port carried besides requests and their replies",
+        ("port", "event"),
+        _by_outcome(snapshot.line_events),
     )
     yield _gauge(
         "target_up",

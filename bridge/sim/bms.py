@@ -1,108 +1,149 @@
-"""A BMS on a pseudo-terminal, answering from any profile at the pace of its baud rate."""
+"""A simulated BMS on a pseudo-terminal or a TCP port, answering at the pace of its baud rate."""
 
 import asyncio
+import contextlib
+import math
 import os
+import socket
+import termios
 import time
 import tty
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import AsyncIterator
+from contextlib import ExitStack
 from typing import Self
 
-from bridge.mapping.bms_encoder import read_registers
-from bridge.mapping.bms_profile import BmsProfile
-from bridge.modbus.rtu import (
-    MAX_REGISTERS,
-    ExceptionCode,
-    ReadRequest,
-    Request,
-    RequestReader,
-    reply_frame,
-)
-from bridge.modbus.serial_port import SerialSettings
+from bridge.errors import DeviceError
+from bridge.modbus import rtu
+from bridge.modbus.port import Endpoint, PortSettings
 from bridge.modbus.stream import ByteStream
-from bridge.sim.pack import SimulatedPack
+from bridge.modbus.tcp_line import TcpFrame, first_frame
+from bridge.runtime.waiting import cancel_all
+from bridge.sim.device import SimulatedDevice
+from bridge.sim.faults import FAULTS, Answer
+
+MAX_CLIENTS = 16
 
 _END_OF_FRAME = 0.05
 
 
-@dataclass(frozen=True, slots=True)
-class LineFault:
-    description: str
-    # From the request as received, the right reply and its number to what goes on the line.
-    spoil: Callable[[bytes, bytes, int], bytes]
-
-
-def _corrupt(_request: bytes, reply: bytes, number: int) -> bytes:
-    return reply if number % 3 else reply[:-3] + bytes([reply[-3] ^ 0x55]) + reply[-2:]
-
-
-FAULTS: Mapping[str, LineFault] = {
-    "none": LineFault("a clean line", lambda _request, reply, _number: reply),
-    "silent": LineFault("no reply at all", lambda *_: b""),
-    "corrupt": LineFault("every third reply has a wrong byte", _corrupt),
-    "echo": LineFault("each request comes back", lambda request, reply, _: request + reply),
-    "noise": LineFault(
-        "stray bytes around each reply", lambda _, reply, _n: b"\0" + reply + b"\xff"
-    ),
-}
-
-
 class SimulatedBms:
-    def __init__(self, profile: BmsProfile, packs: Mapping[int, SimulatedPack]) -> None:
+    """With a `baudrate`, a client on the pseudo-terminal is heard only at that speed."""
+
+    def __init__(
+        self, device: SimulatedDevice, endpoint: Endpoint | None = None, baudrate: int | None = None
+    ) -> None:
         self.fault = FAULTS["none"]
-        self._profile = profile
-        self._packs = packs
-        # The far end stays open too, or the terminal would hang up between two clients.
-        self._near, self._far = os.openpty()
-        tty.setraw(self._far)
-        line = profile.schema.line
-        self.serial = SerialSettings(
-            os.ttyname(self._far), line.baudrate, line.parity, line.stop_bits
-        )
+        self._device = device
+        self._baudrate = baudrate
+        self._answers = 0
+        self._replied_at = -math.inf
+        self._opened = ExitStack()
+        self._listener: socket.socket | None = None
+        path = self._listen(endpoint) if endpoint else self._open_terminal()
+        line = device.profile.schema.line
+        self.settings = PortSettings(path, baudrate or line.baudrate, line.parity, line.stop_bits)
+        self._is_rtu = endpoint is None or endpoint.is_rtu
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        os.close(self._near)
-        os.close(self._far)
+        self._opened.close()
+
+    def _open_terminal(self) -> str:
+        # The far end stays open too, or the terminal would hang up between two clients.
+        self._near, self._far = os.openpty()
+        self._opened.callback(os.close, self._near)
+        self._opened.callback(os.close, self._far)
+        tty.setraw(self._far)
+        return os.ttyname(self._far)
+
+    def _listen(self, endpoint: Endpoint) -> str:
+        family = socket.AF_INET6 if ":" in endpoint.host else socket.AF_INET
+        try:
+            listener = socket.create_server((endpoint.host, endpoint.port), family=family)
+        except OSError as error:
+            cause = os.strerror(error.errno or 0).lower()
+            raise DeviceError(
+                f"cannot listen on {endpoint}: {cause}; give another --listen, or port 0 for any"
+            ) from None
+        self._listener = self._opened.enter_context(listener)
+        listener.setblocking(False)
+        return str(Endpoint(endpoint.host, listener.getsockname()[1], endpoint.is_rtu))
 
     async def serve(self) -> None:
-        stream = ByteStream(self._near)
-        advanced_at, replies = time.monotonic(), 0
+        if self._listener is None:
+            await self._converse(self._near)
+            return
+        clients: list[asyncio.Task[None]] = []
         try:
             while True:
-                request, received = await _next_request(stream)
-                now = time.monotonic()
-                for pack in self._packs.values():
-                    pack.advance(now - advanced_at)
-                advanced_at = now
-                if request.unit in self._packs:
-                    replies += 1
-                    reply = reply_frame(request, self._answer(request))
-                    await asyncio.sleep(len(received + reply) * self.serial.character_time)
-                    stream.send(self.fault.spoil(received, reply, replies))
+                connection, _ = await asyncio.get_running_loop().sock_accept(self._listener)
+                clients = [client for client in clients if not client.done()]
+                if len(clients) >= MAX_CLIENTS:
+                    clients[0].cancel()
+                clients.append(asyncio.create_task(self._serve_client(connection)))
+        finally:
+            await cancel_all(clients)
+
+    async def _serve_client(self, connection: socket.socket) -> None:
+        # A client that hangs up or sends nonsense loses only its own connection.
+        with connection, contextlib.suppress(OSError, ValueError):
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            await self._converse(connection.fileno())
+
+    async def _converse(self, descriptor: int) -> None:
+        stream = ByteStream(descriptor)
+        try:
+            async for request in (_rtu_requests if self._is_rtu else _tcp_requests)(stream):
+                if self._is_at_our_speed():
+                    await self._answer(request, stream)
         finally:
             stream.close()
 
-    def _answer(self, request: Request) -> bytes | ExceptionCode:
-        functions = {block.function for block in self._profile.blocks.values()}
-        if not isinstance(request, ReadRequest) or request.function not in functions:
-            return ExceptionCode.ILLEGAL_FUNCTION
-        if not 1 <= request.count <= MAX_REGISTERS:
-            return ExceptionCode.ILLEGAL_VALUE
-        pack = self._packs[request.unit]
-        addresses = range(request.start, request.start + request.count)
-        data = read_registers(
-            self._profile, pack.values(), pack.alarms, request.function, addresses
+    def _is_at_our_speed(self) -> bool:
+        if self._listener or self._baudrate is None:
+            return True
+        speed: int = termios.tcgetattr(self._far)[5]
+        return speed == getattr(termios, f"B{self._baudrate}", speed)
+
+    async def _answer(self, request: TcpFrame, stream: ByteStream) -> None:
+        now, profile = time.monotonic(), self._device.profile
+        pdu = self._device.answer(request.unit, request.pdu, now)
+        if pdu is None:
+            return
+        reply = TcpFrame(request.number, profile.replies_from(request.unit), pdu)
+        asked, answered = (
+            rtu.frame(frame.unit, frame.pdu) if self._is_rtu else frame.encode()
+            for frame in (request, reply)
         )
-        return ExceptionCode.ILLEGAL_ADDRESS if data is None else data
+        self._answers += 1
+        line = profile.schema.line
+        came_too_soon = now - self._replied_at < line.gap
+        if self._is_rtu:
+            await asyncio.sleep(len(asked + answered) * self.settings.character_time)
+        answer = Answer(asked, answered, self._answers, line.timeout, came_too_soon)
+        for pause, piece in self.fault.spoil(answer):
+            await asyncio.sleep(pause)
+            self._replied_at = time.monotonic()
+            with contextlib.suppress(BlockingIOError):  # nobody is reading
+                stream.send(piece)
 
 
-async def _next_request(stream: ByteStream) -> tuple[Request, bytes]:
+async def _rtu_requests(stream: ByteStream) -> AsyncIterator[TcpFrame]:
     while True:
-        reader, chunk = RequestReader(), await stream.receive()
+        reader, chunk = rtu.RequestReader(), await stream.receive()
         while chunk:
-            if request := reader.feed(chunk):
-                return request, request.frame() if isinstance(request, ReadRequest) else chunk
+            if frame := reader.feed(chunk):
+                yield TcpFrame(0, frame[0], frame[1:-2])
+                break
             chunk = await stream.receive(time.monotonic() + _END_OF_FRAME)
+
+
+async def _tcp_requests(stream: ByteStream) -> AsyncIterator[TcpFrame]:
+    pending = b""
+    while True:
+        pending += await stream.receive()
+        while found := first_frame(pending):
+            frame, pending = found
+            yield frame

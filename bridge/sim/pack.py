@@ -69,6 +69,7 @@ class SimulatedPack:
             "capacity_full": CAPACITY,
             "capacity_design": CAPACITY,
             "capacity_remaining": CAPACITY * self.soc / 100,
+            "cell_count": self._cells,
             "cell_voltages": cells,
             "cell_voltage_min": min(cells),
             "cell_voltage_max": max(cells),
@@ -81,10 +82,15 @@ class SimulatedPack:
             "charge_current_limit": RATED_CURRENT,
             "discharge_current_limit": RATED_CURRENT,
             "charge_voltage_limit": (self._chemistry.charge_voltage + 0.05) * self._cells,
+            "discharge_voltage_limit": self._chemistry.discharge_voltage * self._cells,
+            "charging": self.current > 0,
+            "discharging": self.current < 0,
             "charge_switch": self._conducts(Direction.CHARGE),
             "discharge_switch": self._conducts(Direction.DISCHARGE),
             "model": "SIMULATED",
             "serial_number": "SIM0001",
+            "firmware_version": "1.0",
+            "hardware_version": "1.0",
         }
 
     def _conducts(self, direction: Direction) -> bool:

@@ -5,7 +5,8 @@ import time
 from collections.abc import Callable
 
 from bridge.errors import BridgeError
-from bridge.sim.bms import FAULTS, SimulatedBms
+from bridge.sim.bms import SimulatedBms
+from bridge.sim.faults import FAULTS
 from bridge.sim.inverter import SimulatedInverter
 
 _PATIENCE = 15.0

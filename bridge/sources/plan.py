@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from bridge.mapping.bms_profile import Block, BmsProfile
-from bridge.modbus.master import wire_time
-from bridge.modbus.rtu import ReadRequest
-from bridge.modbus.serial_port import SerialSettings
+from bridge.mapping.spans import Span
+from bridge.modbus.line import QUIET
+from bridge.modbus.messages import ReadRequest
+from bridge.modbus.port import PortSettings
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,18 +16,23 @@ class PackPlan:
     profile: BmsProfile
     timeout: float
     gap: float
+    cells: int | None = None
 
-    def request(self, block: Block) -> ReadRequest:
-        return ReadRequest(self.address, block.function, block.start, block.count)
+    def requests(self, span: Span) -> list[ReadRequest]:
+        reply_unit = self.profile.replies_from(self.address)
+        return [
+            ReadRequest(self.address, part.function, part.start, part.count, reply_unit)
+            for part in span.parts(self.profile.schema.line.max_registers)
+        ]
 
     @property
     def required_blocks(self) -> frozenset[str]:
-        return frozenset(name for name, block in self.profile.blocks.items() if not block.optional)
+        return frozenset(block.name for block in self.profile.polled if not block.optional)
 
 
 @dataclass(frozen=True, slots=True)
 class PortPlan:
-    serial: SerialSettings
+    settings: PortSettings
     poll_interval: float
     packs: tuple[PackPlan, ...]
 
@@ -43,19 +49,28 @@ class PortPlan:
 
     @property
     def slow_round_time(self) -> float:
-        """How long it takes, at one a cycle, until every slow block has had its turn."""
+        """How long it takes, at one exchange a cycle, until every slow block has had its turn."""
         return len(self._exchange_times(slow=True)) * self.cycle_time
 
     @property
     def longest_pause(self) -> float:
         """The time between two readings of a pack when one reply in between is lost."""
-        return 2 * self.cycle_time + max(pack.timeout for pack in self.packs)
+        timeout = max(pack.timeout for pack in self.packs)
+        next_cycle = 2 * self.cycle_time + timeout
+        # Its request waits for a second time-out, in case the reply is only late.
+        held_back = self.cycle_time + 2 * timeout + self.bus_time
+        return max(next_cycle, held_back) + QUIET
 
     def _exchange_times(self, *, slow: bool) -> list[float]:
-        gap = self.serial.frame_gap
         return [
-            wire_time(self.serial, pack.request(block)) + max(gap, pack.gap)
+            time
             for pack in self.packs
-            for block in pack.profile.blocks.values()
-            if (block.every > 0) == slow
+            for block in pack.profile.polled
+            if block.each_cycle != slow
+            for time in self._block_times(pack, block)
         ]
+
+    def _block_times(self, pack: PackPlan, block: Block) -> list[float]:
+        gap = max(self.settings.frame_gap, pack.gap)
+        times = [self.settings.wire_time(request) + gap for request in pack.requests(block.span)]
+        return [gap, *times] if block.pages else times

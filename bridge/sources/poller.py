@@ -4,84 +4,103 @@ import asyncio
 import logging
 import time
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import replace
 
-from bridge.battery.reading import PackReading
 from bridge.errors import DeviceError
-from bridge.mapping.bms_decoder import PackDecoder
-from bridge.mapping.bms_profile import Block
-from bridge.modbus.master import RtuMaster
-from bridge.modbus.rtu import Outcome, Reply
+from bridge.modbus.master import Master
+from bridge.modbus.messages import LineEvent, Outcome, Reply, Request
 from bridge.runtime.notices import Notice
-from bridge.sources.diagnosis import diagnose
+from bridge.sources.diagnosis import HARMLESS, LINE_EVENTS, diagnose
 from bridge.sources.plan import PackPlan, PortPlan
 from bridge.sources.schedule import PortSchedule
+from bridge.sources.session import Deliver, PackSession
+from bridge.sources.transfer import Transfer
 
 log = logging.getLogger(__name__)
 
 REOPEN_AFTER = 0.5
 FAILURES_UNTIL_LOGGED = 3
-
-
-class _Pack:
-    """What outlives a reopening of the port."""
-
-    def __init__(self) -> None:
-        self.decoder = PackDecoder()
-        self.notice = Notice(log)
-        self.failures: Counter[str] = Counter()
+# With nothing to ask and no poll interval, the loop must not spin.
+_IDLE = 0.01
 
 
 class PortPoller:
-    def __init__(self, plan: PortPlan, deliver: Callable[[str, PackReading], None]) -> None:
+    def __init__(self, plan: PortPlan, deliver: Deliver) -> None:
         self.rounds = 0
+        self.path = plan.settings.path
         self.exchanges = {pack.name: dict.fromkeys(map(str, Outcome), 0) for pack in plan.packs}
+        self.events = dict.fromkeys(map(str, LineEvent), 0)
         self._plan = plan
-        self._deliver = deliver
-        self._packs = {pack.name: _Pack() for pack in plan.packs}
-        self._slow_round_time = plan.slow_round_time
+        self._sessions = [PackSession(pack, deliver, plan.slow_round_time) for pack in plan.packs]
+        self._health = {pack.name: _PackLog(pack, plan) for pack in plan.packs}
         self._notice = Notice(log)
 
     async def run(self) -> None:
-        while True:
-            try:
-                with RtuMaster(self._plan.serial) as master:
-                    await self._poll(master)
-            except DeviceError as error:
-                self._notice.say(logging.ERROR, f"{error}. Retrying.", time.monotonic())
-            self.rounds += 1
-            await asyncio.sleep(REOPEN_AFTER)
-
-    async def _poll(self, master: RtuMaster) -> None:
-        serial = self._plan.serial
-        schedule = PortSchedule(self._plan.packs)
-        start = time.monotonic()
-        self._notice.say(logging.INFO, f"polling {serial.path} at {serial.format}", start)
-        while True:
-            for pack, block in schedule.cycle(start):
-                plan = pack.plan
-                reply = await master.read(plan.request(block), plan.timeout, plan.gap)
-                now = time.monotonic()
-                pack.record(block, reply.outcome, now)
-                self._take(plan, block, reply, now)
+        with Master(self._plan.settings, self._count) as master:
+            schedule = PortSchedule(self._sessions, time.monotonic, master.free_at)
+            while True:
+                try:
+                    await master.open()
+                    await self._poll(master, schedule)
+                except DeviceError as error:
+                    self._notice.say(logging.ERROR, f"{error}. Retrying.", time.monotonic())
+                for session in self._sessions:
+                    session.start_afresh()
                 self.rounds += 1
-            start = max(start + self._plan.poll_interval, time.monotonic())
-            await asyncio.sleep(start - time.monotonic())
+                await asyncio.sleep(REOPEN_AFTER)
 
-    def _take(self, plan: PackPlan, block: Block, reply: Reply, now: float) -> None:
-        pack = self._packs[plan.name]
-        self.exchanges[plan.name][reply.outcome] += 1
-        if reply.outcome is Outcome.OK:
-            reading = pack.decoder.decode(block, reply.data, now)
-            if 0 < reading.every < self._slow_round_time:
-                reading = replace(reading, every=self._slow_round_time)
-            self._deliver(plan.name, reading)
-            pack.failures[block.name] = 0
-            if not pack.failures.total():
-                pack.notice.say(logging.INFO, f"{plan.name} answers", now)
-        elif not block.optional:
-            pack.failures[block.name] += 1
-            if pack.failures[block.name] >= FAILURES_UNTIL_LOGGED:
-                message = f"{plan.name}: {diagnose(plan, self._plan.serial, block, reply)}"
-                pack.notice.say(logging.ERROR, message, now, condition="failing")
+    async def _poll(self, master: Master, schedule: PortSchedule) -> None:
+        start = time.monotonic()
+        self._notice.say(logging.INFO, f"polling {self.path}, {self._plan.settings.format}", start)
+        while True:
+            rounds, end = self.rounds, start + self._plan.poll_interval
+            for session, transfer in schedule.cycle(end):
+                pack, request = session.plan, transfer.request
+                reply = await master.ask(request, pack.timeout, pack.gap)
+                now = time.monotonic()
+                self.exchanges[pack.name][reply.outcome] += 1
+                self.exchanges[pack.name][Outcome.GARBLED] += reply.retried
+                session.record(transfer, reply, now)
+                self._health[pack.name].update(transfer, request, now)
+                self.rounds += 1
+            now = time.monotonic()
+            start = max(end, now + _IDLE * (rounds == self.rounds))
+            await asyncio.sleep(start - now)
+
+    def _count(self, event: LineEvent) -> None:
+        self.events[event] += 1
+        if self.events[event] == 1 and event is not LineEvent.DISCONNECT:
+            level = logging.INFO if event in HARMLESS else logging.WARNING
+            log.log(level, "%s: %s [%s]", self.path, LINE_EVENTS[event], event)
+
+
+class _PackLog:
+    """Says when a pack begins or ceases to answer, and which optional blocks it lacks."""
+
+    def __init__(self, pack: PackPlan, port: PortPlan) -> None:
+        self._pack = pack
+        self._port = port
+        self._notice = Notice(log)
+        self._failures: Counter[str] = Counter()
+        self._lacking: set[str] = set()
+
+    def update(self, transfer: Transfer, request: Request, now: float) -> None:
+        block, result, name = transfer.block, transfer.result, self._pack.name
+        if result is None:
+            return
+        if result.outcome is Outcome.OK:
+            self._failures[block.name] = 0
+            if not self._failures.total():
+                self._notice.say(logging.INFO, f"{name} answers", now)
+        elif block.optional:
+            self._note_lack(block.name, result)
+        else:
+            self._failures[block.name] += 1
+            if self._failures[block.name] >= FAILURES_UNTIL_LOGGED:
+                message = diagnose(self._pack, self._port.settings, request, result)
+                self._notice.say(logging.ERROR, f"{name}: {message}", now, condition="failing")
+
+    def _note_lack(self, block: str, result: Reply) -> None:
+        if block not in self._lacking:
+            self._lacking.add(block)
+            message = "%s: optional block `%s` failed (%s); it is tried again now and then"
+            log.info(message, self._pack.name, block, result.outcome)

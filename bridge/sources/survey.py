@@ -1,56 +1,103 @@
-"""Reads every block of every pack on a port once."""
+"""Reads the blocks of a pack once, for the verbs that a person waits for."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
-from bridge.battery.alarms import Alarm
 from bridge.battery.reading import PackReading
-from bridge.battery.values import QUANTITIES, Value
 from bridge.errors import DeviceError
 from bridge.mapping.bms_decoder import PackDecoder
-from bridge.modbus.master import RtuMaster
-from bridge.modbus.rtu import Outcome
+from bridge.mapping.bms_profile import Block, BmsProfile, Use
+from bridge.mapping.interpreter import BlockReply
+from bridge.modbus.master import Master
+from bridge.modbus.messages import LineEvent, Outcome, Reply, Request
+from bridge.modbus.port import PortSettings
 from bridge.sources.diagnosis import diagnose
 from bridge.sources.plan import PackPlan, PortPlan
+from bridge.sources.transfer import Transfer
 
 
-@dataclass(frozen=True, slots=True)
+class PackError(DeviceError):
+    """The port works, but this pack does not give what its profile needs."""
+
+
+@dataclass(slots=True)
 class Survey:
     pack: PackPlan
-    readings: tuple[PackReading, ...] = ()
+    # Under the options that were detected.
+    profile: BmsProfile
+    readings: list[PackReading] = field(default_factory=list)
+    # Optional blocks that gave nothing, each with the reason.
+    unread: dict[str, str] = field(default_factory=dict)
     error: str | None = None
 
-    @property
-    def values(self) -> dict[str, Value]:
-        """The standard values first, then the profile's own."""
-        values = {name: value for one in self.readings for name, value in one.values.items()}
-        return {name: values[name] for name in (*QUANTITIES, *values) if name in values}
 
-    @property
-    def alarms(self) -> list[Alarm]:
-        return sorted({alarm for reading in self.readings for alarm in reading.alarms})
+class Surveyor:
+    """One port, and in `seen` what else its line has carried."""
+
+    def __init__(self, settings: PortSettings, seen: set[LineEvent] | None = None) -> None:
+        self.settings = settings
+        self.seen = set() if seen is None else seen
+        self.master = Master(settings, self.seen.add)
+
+    async def ask(self, pack: PackPlan, request: Request) -> Reply:
+        return await self.master.ask(request, pack.timeout, pack.gap)
+
+    def failure(self, pack: PackPlan, request: Request, reply: Reply) -> PackError:
+        return PackError(diagnose(pack, self.settings, request, reply, self.seen))
+
+    async def fetch(self, pack: PackPlan, name: str, decoder: PackDecoder) -> Reply:
+        """The block's data; for an optional block, maybe the reply that failed."""
+        transfer = Transfer(pack, name, decoder)
+        while transfer.result is None:
+            reply = await self.ask(pack, transfer.request)
+            if reply.outcome is Outcome.TIMEOUT:
+                reply = await self.ask(pack, transfer.request)
+            transfer.take(reply)
+        if transfer.result.outcome is not Outcome.OK and not transfer.block.optional:
+            raise self.failure(pack, transfer.request, transfer.result)
+        return transfer.result
+
+    async def read(self, survey: Survey, blocks: Iterable[Block], decoder: PackDecoder) -> None:
+        replies = []
+        for block in blocks:
+            reply = await self.fetch(survey.pack, block.name, decoder)
+            if reply.outcome is Outcome.OK:
+                # A survey is one moment: nothing in it ages.
+                replies.append(BlockReply(block.name, reply.data))
+            else:
+                survey.unread[block.name] = (
+                    reply.exception if reply.exception_code else reply.outcome
+                )
+        survey.readings += decoder.decode(replies)
+        survey.profile = decoder.profile
+
+    async def read_essentials(self, survey: Survey, decoder: PackDecoder) -> None:
+        """What a first reading needs. Raises PackError if the profile does not fit."""
+        profile = survey.profile
+        await self.read(survey, essential_blocks(profile), decoder)
+        mismatches = {e.otherwise for block in profile.polled for e in block.expectations}
+        for reading in survey.readings:
+            if reading.objection in mismatches or not decoder.is_settled:
+                raise PackError(f"{survey.pack.name}: {reading.objection}")
 
 
-async def survey_port(plan: PortPlan) -> list[Survey]:
-    surveys: list[Survey] = []
-    try:
-        with RtuMaster(plan.serial) as master:
-            for pack in plan.packs:
-                surveys.append(await _survey_pack(master, plan, pack))
-    except DeviceError as error:
-        surveys += (Survey(pack, error=str(error)) for pack in plan.packs[len(surveys) :])
+def essential_blocks(profile: BmsProfile) -> list[Block]:
+    fast = [block for block in profile.polled if block.each_cycle]
+    return fast + [block for block in profile.polled if block.name in profile.awaited]
+
+
+async def survey_port(plan: PortPlan, *, everything: bool) -> list[Survey]:
+    surveys = [Survey(pack, pack.profile) for pack in plan.packs]
+    surveyor = Surveyor(plan.settings)
+    uses = (Use.POLLED, Use.ON_REQUEST) if everything else (Use.POLLED,)
+    with surveyor.master:
+        for survey in surveys:
+            profile, decoder = survey.profile, PackDecoder(survey.profile, survey.pack.cells)
+            first = essential_blocks(profile)
+            rest = [b for b in profile.blocks.values() if b.use in uses and b not in first]
+            try:
+                await surveyor.read_essentials(survey, decoder)
+                await surveyor.read(survey, rest, decoder)
+            except DeviceError as error:
+                survey.error, survey.readings = str(error), []
     return surveys
-
-
-async def _survey_pack(master: RtuMaster, port: PortPlan, pack: PackPlan) -> Survey:
-    decoder = PackDecoder()
-    readings = []
-    for block in pack.profile.blocks.values():
-        reply = await master.read(pack.request(block), pack.timeout, pack.gap)
-        if reply.outcome is not Outcome.OK and not block.optional:
-            reply = await master.read(pack.request(block), pack.timeout, pack.gap)
-        if reply.outcome is Outcome.OK:
-            # A survey is one moment: nothing in it ages.
-            readings.append(decoder.decode(block, reply.data, 0.0))
-        elif not block.optional:
-            return Survey(pack, error=diagnose(pack, port.serial, block, reply))
-    return Survey(pack, tuple(readings))

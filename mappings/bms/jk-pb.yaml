@@ -153,7 +153,6 @@ blocks:
     table: holding
     start: 0x12F0
     count: 7
-    every: 5 s
     optional: true # one board both answered and refused reads from here
     fields:
       probe_4:

@@ -374,8 +374,8 @@ blocks:
           11: switch_fault
           13: bms_fault
           17: switch_fault
-      unexplained:
-        severity: protection
+      unexplained: # only a warning, since the flag and the bits are read at different moments
+        severity: warning
         when:
           bms_fault: >-
             first(error_flag != 0 and bits(errors_1, 0, 29) == 0 and bits(errors_2, 0, 11) == 0
@@ -895,7 +895,7 @@ vectors:
         values: {temperature_min: null, temperature_max: null}
         protections: [temperature_sensor_fault]
       - {at: 0x2003, bytes: "8000 C388", values: {ambient_temperature: null}}
-      - {at: 0x2128, bytes: "0001", protections: [bms_fault]}
+      - {at: 0x2128, bytes: "0001", warnings: [bms_fault]}
   - name: charging, detected as dcba
     registers:
       status: &status_dcba >-
@@ -980,7 +980,7 @@ vectors:
     protections: [charge_temperature_low]
     cases: # the error flag with only an SD card error, and with only a reserved bit
       - {at: 0x200E, bytes: "0004 0000"}
-      - {at: 0x200E, bytes: "1000 0000", protections: [bms_fault]}
+      - {at: 0x200E, bytes: "1000 0000", warnings: [bms_fault]}
   - name: contactors by option, separate
     options: {contactors: separate}
     registers: {status: *status_cdab, signals: *signals}

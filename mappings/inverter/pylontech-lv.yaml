@@ -40,7 +40,9 @@ frames:
       temperature_c: first(temperature_mean, 20)
   Alarms:
     signals:
-      protection_voltage_high: protection.cell_voltage_high or protection.pack_voltage_high
+      protection_voltage_high: >-
+        protection.cell_voltage_high or protection.pack_voltage_high or protection.soc_high
+        or protection.charger_fault
       protection_voltage_low: >-
         protection.cell_voltage_low or protection.pack_voltage_low or protection.soc_low
       protection_temperature_high: >-
@@ -56,8 +58,13 @@ frames:
       protection_system_error: >-
         protection.bms_lost or protection.bms_fault or protection.internal_link_fault
         or protection.measurement_fault or protection.temperature_sensor_fault
-        or protection.gateway_stalled
-      warning_voltage_high: warning.cell_voltage_high or warning.pack_voltage_high
+        or protection.gateway_stalled or protection.soh_low or protection.cell_imbalance
+        or protection.temperature_imbalance or protection.insulation_fault
+        or protection.enclosure_fault or protection.switch_fault or protection.critical_alarm
+        or protection.current_sign_fault
+      warning_voltage_high: >-
+        warning.cell_voltage_high or warning.pack_voltage_high or warning.soc_high
+        or warning.charger_fault
       warning_voltage_low: warning.cell_voltage_low or warning.pack_voltage_low or warning.soc_low
       warning_temperature_high: >-
         warning.temperature_high or warning.charge_temperature_high
@@ -72,7 +79,10 @@ frames:
       warning_system_error: >-
         warning.bms_lost or warning.bms_fault or warning.internal_link_fault
         or warning.measurement_fault or warning.temperature_sensor_fault
-        or warning.gateway_stalled
+        or warning.gateway_stalled or warning.soh_low or warning.cell_imbalance
+        or warning.temperature_imbalance or warning.insulation_fault
+        or warning.enclosure_fault or warning.switch_fault or warning.critical_alarm
+        or warning.current_sign_fault
       module_count: pack_count
     text:
       signature: PN

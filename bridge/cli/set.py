@@ -1,0 +1,101 @@
+"""Change one setting of a BMS: checked against its range, written, and read back.
+
+`bms-bridge profiles NAME` lists what can be set. Stop the gateway first: it holds the port.
+
+example: bms-bridge set /etc/bms-bridge.yaml tianpower-1 charge_switch off
+"""
+
+import argparse
+import asyncio
+import sys
+
+from bridge.cli.arguments import add_config
+from bridge.cli.meaning import in_words
+from bridge.cli.text import warn
+from bridge.config import Config, load_config
+from bridge.control.track import doubt_about
+from bridge.errors import BridgeError, DeviceError, InputError, suggestion
+from bridge.mapping.writes import Write
+from bridge.sources.plan import PackPlan, PortPlan
+from bridge.sources.setting import Setting
+from bridge.sources.survey import Surveyor
+
+UNTESTED = "This write follows the maker's document and is untested on hardware."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_config(parser)
+    add = parser.add_argument
+    add("pack", metavar="PACK", help="its name, as `check` shows it, or its address")
+    add("name", metavar="NAME", help="what to set")
+    add("value", metavar="VALUE", help="a word such as `off`, or a number such as 3.65V")
+    add("--yes", action="store_true", help="do not ask first")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    config = load_config(arguments.config)
+    port, pack = _find_pack(config, arguments.pack)
+    write = _find_write(pack, arguments.name)
+    try:
+        value = write.parse(arguments.value)
+    except ValueError as error:
+        raise InputError(f"`{write.name}` {error}") from None
+    surveyor = Surveyor(port.settings)
+    setting = Setting(surveyor, pack, write.name)
+    # The question is asked between two runs of the loop, where Ctrl-C can interrupt it.
+    with asyncio.Runner() as runner, surveyor.master:
+        survey = runner.run(setting.identify())
+        if doubt := doubt_about(pack.name, survey.readings, config.control):
+            warn(f"{pack.name}: {doubt}")
+        before = in_words(pack.profile, write.field, runner.run(setting.read()))
+        _say(f"{write.schema.description or pack.profile.describe(write.field)}.")
+        _say(f"{pack.name}: {write.field} is now {before}.")
+        _say(UNTESTED)
+        wanted = arguments.value if write.schema.choices else f"{value:g} {write.unit}".rstrip()
+        if not arguments.yes:
+            _confirm(f"Set {write.name} to {wanted}?")
+        found = runner.run(setting.change(value))
+    after = in_words(pack.profile, write.field, found.value)
+    if not found.agrees:
+        expected = in_words(pack.profile, write.field, found.expected)
+        raise DeviceError(
+            f"{pack.name}: {write.field} reads back as {after}, not {expected}; the BMS did not "
+            "take the write, so check it with the maker's own tool"
+        )
+    print(f"{pack.name}: {write.name} is set to {wanted}; {write.field} reads back as {after}")
+    return 0
+
+
+def _find_pack(config: Config, name: str) -> tuple[PortPlan, PackPlan]:
+    packs = {pack.name: (port, pack) for port in config.ports for pack in port.packs}
+    matches = [found for key, found in packs.items() if name in (key, str(found[1].address))]
+    if len(matches) > 1:
+        names = ", ".join(pack.name for _, pack in matches)
+        raise InputError(f"several packs have address {name}; name one of {names}")
+    if not matches:
+        raise InputError(f"the configuration has no pack {name!r}; {suggestion(name, packs)}")
+    return matches[0]
+
+
+def _find_write(pack: PackPlan, name: str) -> Write:
+    profile = pack.profile
+    if not profile.writes:
+        raise InputError(f"`{profile.name}` has nothing that can be set")
+    if name not in profile.writes:
+        raise InputError(
+            f"`{profile.name}` cannot set {name!r}; {suggestion(name, profile.writes)}"
+        )
+    return profile.writes[name]
+
+
+def _confirm(question: str) -> None:
+    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
+    answer = sys.stdin.readline(100) if sys.stdin else ""
+    if not answer.endswith("\n") or not sys.stdin.isatty():
+        _say("")
+    if answer.strip().lower() not in ("y", "yes"):
+        raise BridgeError("nothing was written; answer `y`, or pass --yes")
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr)

@@ -1,0 +1,108 @@
+"""A profile's options: numbers for its expressions, and choices that patch it as `extends` does."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Annotated, Any, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from bridge.errors import InputError, suggestion
+from bridge.mapping.scalars import Identifier, Line
+from bridge.mapping.validation import Faults, Schema, validate
+from bridge.mapping.yaml_reader import Document, patched
+
+AUTO = "auto"
+MAX_VARIANTS = 8
+
+
+class OptionError(InputError, ValueError):
+    def __init__(self, option: str, message: str) -> None:
+        super().__init__(message)
+        self.option = option
+
+
+class OptionSchema(Schema):
+    description: Line
+    default: Any
+    choices: dict[Identifier, dict[str, Any]] = Field(default_factory=dict)
+    detect: bool = False
+    range: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
+    step: Annotated[float, Field(gt=0)] | None = None
+    hexadecimal: bool = False
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if bool(self.choices) == bool(self.range) or (self.detect and self.range):
+            raise ValueError("give either `choices`, with `detect` if wanted, or a `range`")
+        self.checked(self.default)
+        return self
+
+    @property
+    def allowed(self) -> str:
+        if self.range is None:
+            return " or ".join(self._words)
+        steps = "" if self.step in (None, 1) else f" in steps of {self.spell(self.step)}"
+        return f"{self.spell(self.range[0])} to {self.spell(self.range[1])}{steps}"
+
+    @property
+    def _words(self) -> list[str]:
+        return [AUTO, *self.choices] if self.detect else list(self.choices)
+
+    def spell(self, value: object) -> str:
+        if not isinstance(value, int | float):
+            return str(value)
+        return f"{int(value):#x}" if self.hexadecimal else f"{value:g}"
+
+    def checked(self, value: Any) -> float | str:
+        if self.range is None:
+            if (word := str(value).lower()) in self._words:
+                return word
+        elif type(value) in (int, float) and self.range[0] <= value <= self.range[1]:
+            steps = (value - self.range[0]) / self.step if self.step else 0
+            if abs(steps - round(steps)) < 1e-9:
+                return value  # type: ignore[no-any-return]
+        raise ValueError(f"should be {self.allowed}, but is {self.spell(value)[:40]!r}")
+
+
+class _Declared(Schema):
+    model_config = ConfigDict(extra="ignore")
+
+    options: dict[Identifier, OptionSchema] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Variant:
+    options: Mapping[str, float | str]
+    document: Document
+
+
+def variants(document: Document, given: Mapping[str, Any]) -> list[Variant]:
+    """The profile under these options: several where one is left to be detected."""
+    declared = validate(document, _Declared).options
+    for name in given:
+        if name not in declared:
+            remedy = suggestion(name, declared) if declared else "this profile has none"
+            raise OptionError(name, f"unknown option {name[:64]!r}; {remedy}")
+    settings: list[list[float | str]] = []
+    combinations = 1
+    for name, option in declared.items():
+        try:
+            value = option.checked(given.get(name, option.default))
+        except ValueError as error:
+            raise OptionError(name, f"option `{name}` {error}") from None
+        settings.append([*option.choices] if option.detect and value == AUTO else [value])
+        combinations *= len(settings[-1])
+    if combinations > MAX_VARIANTS:
+        faults = Faults(document)
+        faults.add(("options",), f"over the limit of {MAX_VARIANTS} combinations to detect")
+        raise faults.error()
+    found = []
+    for values in product(*settings):
+        options = dict(zip(declared, values, strict=True))
+        data = document.data
+        for name, value in options.items():
+            if isinstance(value, str):
+                data = patched(data, declared[name].choices[value])
+        found.append(Variant(options, Document(data, document.places)))
+    return found

@@ -1,0 +1,1 @@
+"""Finds out what is on a port, by reads alone."""

@@ -1,0 +1,144 @@
+"""The gateway's dealings with one pack: which of its blocks are due, and what they mean. Pure."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TypeAlias
+
+from bridge.battery.reading import PackReading
+from bridge.mapping.bms_decoder import PackDecoder
+from bridge.mapping.bms_profile import Block
+from bridge.mapping.interpreter import BlockReply
+from bridge.modbus.messages import Outcome, Reply
+from bridge.sources.plan import PackPlan
+from bridge.sources.transfer import Transfer
+
+# Takes a pack's name and reading, and tells whether it was believed.
+Deliver: TypeAlias = Callable[[str, PackReading], bool]
+
+# One lost reply is no reason to poll a pack less often.
+TIMEOUTS_UNTIL_ABSENT = 2
+FIRST_BACKOFF = 10.0
+LONGEST_BACKOFF = 600.0
+
+
+class PackSession:
+    def __init__(self, plan: PackPlan, deliver: Deliver, slow_round_time: float = 0.0) -> None:
+        self.plan = plan
+        self.timeouts = 0
+        self.has_answered = False
+        self._deliver = deliver
+        self._slow_round_time = slow_round_time
+        self._decoder = PackDecoder(plan.profile, plan.cells)
+        self._fast = deque(block for block in plan.profile.polled if block.each_cycle)
+        self._slow = [block for block in plan.profile.polled if not block.each_cycle]
+        # Blocks use each other's values, so the first replies wait until all these have been tried.
+        self._awaited = {*plan.required_blocks, *plan.profile.awaited}
+        self._withheld: dict[str, BlockReply] = {}
+        self._transfers: dict[str, Transfer] = {}
+        self._due: dict[str, float] = {}
+        self._backoff: dict[str, float] = {}
+        self._believed: set[str] = set()
+        self.start_afresh()
+
+    @property
+    def absent(self) -> bool:
+        return self.timeouts >= TIMEOUTS_UNTIL_ABSENT
+
+    @property
+    def first_transfer(self) -> Transfer:
+        return self.transfer(next(block for block in self._fast if not block.optional))
+
+    def start_afresh(self) -> None:
+        """A pack that was away may be another pack, or have other settings."""
+        self._due = {block.name: -math.inf for block in self.plan.profile.polled}
+        self._backoff = dict.fromkeys(self._due, FIRST_BACKOFF)
+        self._transfers.clear()
+
+    def turn(self, now: float) -> Iterator[Transfer]:
+        """The every-cycle exchanges. A time-out ends the turn, and the next one resumes there."""
+        for _ in range(len(self._fast)):
+            block = self._fast[0]
+            if self._due[block.name] <= now and not (self.timeouts and block.optional):
+                transfer = self.transfer(block)
+                while transfer.result is None:
+                    yield transfer
+                if self.timeouts and not block.optional:
+                    return
+            self._fast.rotate(-1)
+
+    def awaited_transfer(self) -> Transfer | None:
+        """One on which the pack's first reading waits."""
+        blocks = [block for block in self._slow if block.name in self._awaited]
+        if not blocks or self.timeouts or not self.has_answered:
+            return None
+        return self.transfer(min(blocks, key=lambda block: self._due[block.name]))
+
+    def slow_blocks(self, now: float) -> Iterator[tuple[tuple[bool, float], Block]]:
+        """Those that are due, each with its rank: what limits depend on, then the longest due."""
+        if self.timeouts or not self.has_answered:
+            return
+        for block in self._slow:
+            # A device is not written to, even to turn a page, unless it has proved to be ours.
+            may_read = not block.pages or self.plan.required_blocks <= self._believed
+            if self._due[block.name] <= now and may_read:
+                yield (block.name not in self.plan.profile.awaited, self._due[block.name]), block
+
+    def transfer(self, block: Block) -> Transfer:
+        if block.name not in self._transfers:
+            self._transfers[block.name] = Transfer(self.plan, block.name, self._decoder)
+        return self._transfers[block.name]
+
+    def record(self, transfer: Transfer, reply: Reply, now: float) -> None:
+        block = transfer.block
+        if block.is_vital:
+            self._note_presence(reply.outcome)
+        transfer.take(reply)
+        result = transfer.result
+        if result is None:
+            return
+        self._transfers.pop(block.name, None)
+        if not block.is_vital:
+            self._reschedule(block, result.outcome, now)
+        if result.outcome is Outcome.OK:
+            self._withheld[block.name] = BlockReply(block.name, result.data, now)
+        if result.outcome is Outcome.OK or block.optional:
+            self._awaited.discard(block.name)
+        if self._withheld and not self._awaited:
+            self._pass_on(transfer.exchanges, now)
+
+    def _note_presence(self, outcome: Outcome) -> None:
+        if outcome is Outcome.TIMEOUT:
+            self.timeouts += 1
+            return
+        if self.absent:
+            self.start_afresh()
+        self.timeouts, self.has_answered = 0, True
+
+    def _reschedule(self, block: Block, outcome: Outcome, now: float) -> None:
+        if outcome is Outcome.OK:
+            self._due[block.name] = now + block.every
+            self._backoff[block.name] = 0.0
+        else:
+            # A block that has worked before is tried again at once, but only once.
+            backoff = self._backoff[block.name]
+            can_wait = block.optional or block.lifetime == math.inf
+            self._due[block.name] = now + backoff * can_wait
+            self._backoff[block.name] = min(max(2 * backoff, FIRST_BACKOFF), LONGEST_BACKOFF)
+
+    def _pass_on(self, exchanges: int, now: float) -> None:
+        readings = self._decoder.decode(list(self._withheld.values()))
+        if self._decoder.is_settled:
+            self._withheld.clear()
+        for reading in readings:
+            if 0 < reading.every < math.inf:
+                # It ages at the rate that the line really allows.
+                every = max(reading.every, self._slow_round_time * exchanges)
+                reading = replace(reading, every=every)
+            if self._deliver(self.plan.name, reading):
+                self._believed.add(reading.block)
+            else:
+                self._believed.discard(reading.block)
+                self._decoder.disbelieve()
+                self._due[reading.block] = min(self._due[reading.block], now + FIRST_BACKOFF)

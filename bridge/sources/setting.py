@@ -1,0 +1,96 @@
+"""One named write to a BMS: read, write, read back."""
+
+import asyncio
+import math
+import time
+from dataclasses import dataclass
+
+from bridge.battery.values import Value
+from bridge.errors import DeviceError
+from bridge.mapping.bms_decoder import PackDecoder
+from bridge.mapping.interpreter import BlockReply
+from bridge.mapping.writes import VALUE, Write
+from bridge.modbus.messages import Outcome, WriteRequest
+from bridge.sources.plan import PackPlan
+from bridge.sources.survey import Survey, Surveyor
+
+PENDING_FOR = 10.0
+# A BMS may take a moment to store or act on a value.
+READ_BACKS = 3
+READ_BACK_PAUSE = 0.3
+
+
+def write_request(pack: PackPlan, write: Write, value: float) -> WriteRequest:
+    return WriteRequest(
+        unit=pack.address,
+        function=write.function,
+        method=write.method,
+        address=write.address,
+        data=write.encode(value),
+        reply_unit=pack.profile.replies_from(pack.address),
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class ReadBack:
+    value: Value | None
+    expected: Value | None
+
+    @property
+    def agrees(self) -> bool:
+        value, expected = self.value, self.expected
+        if isinstance(value, int | float) and isinstance(expected, int | float):
+            return math.isclose(value, expected, abs_tol=1e-9)
+        return False
+
+
+class Setting:
+    """Each step raises DeviceError if the BMS does not play its part."""
+
+    def __init__(self, surveyor: Surveyor, pack: PackPlan, name: str) -> None:
+        self._surveyor = surveyor
+        self._pack = pack
+        self._name = name
+        self._decoder = PackDecoder(pack.profile, pack.cells)
+
+    @property
+    def _write(self) -> Write:
+        """Under the byte order that has been detected."""
+        return self._decoder.profile.writes[self._name]
+
+    async def identify(self) -> Survey:
+        """The same address means something else in another map, so the map is checked first."""
+        survey = Survey(self._pack, self._pack.profile)
+        await self._surveyor.read_essentials(survey, self._decoder)
+        return survey
+
+    async def read(self) -> Value | None:
+        block = self._write.block
+        reply = await self._surveyor.fetch(self._pack, block, self._decoder)
+        if reply.outcome is not Outcome.OK:
+            raise DeviceError(
+                f"{self._pack.name} does not give its block `{block}` ({reply.outcome}), which "
+                "holds this value; its firmware may lack it"
+            )
+        (reading,) = self._decoder.decode([BlockReply(block, reply.data)])
+        return reading.values.get(self._write.field)
+
+    async def change(self, value: float) -> ReadBack:
+        """A write that gets no clear answer may still have worked, so only the read-back counts."""
+        write = self._write
+        request = write_request(self._pack, write, value)
+        reply = await self._surveyor.ask(self._pack, request)
+        if reply.outcome is Outcome.REFUSED:
+            raise self._surveyor.failure(self._pack, request, reply)
+        expected = write.reads_back.evaluate({VALUE: value})
+        patience, tries = time.monotonic() + PENDING_FOR, READ_BACKS
+        while True:
+            try:
+                found = ReadBack(await self.read(), expected)
+            except DeviceError as error:
+                raise DeviceError(f"the write was sent, but not read back: {error}") from None
+            if not (write.pending and write.pending.evaluate(self._decoder.scope)):
+                tries -= 1
+            if found.agrees or not tries or time.monotonic() > patience:
+                return found
+            await asyncio.sleep(READ_BACK_PAUSE)
