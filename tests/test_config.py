@@ -34,7 +34,7 @@ def load(tmp_path):
 def test_defaults_come_from_the_profiles(load):
     config = load()
     (port,), (target,) = config.ports, config.targets
-    assert (port.serial.baudrate, port.poll_interval) == (9600, 0.25)
+    assert (port.settings.baudrate, port.poll_interval) == (9600, 0.25)
     assert [(pack.name, pack.address, pack.gap) for pack in port.packs] == [("tianpower-1", 1, 0)]
     assert target.bus.bitrate == 500_000
     assert (config.control.stale_after, str(config.monitor)) == (3.0, "127.0.0.1:9480")
@@ -48,6 +48,30 @@ def test_rule_2_stale_after_grows_to_three_cycles(load):
     assert load(PORT, f"{PORT}\n    poll_interval: 2 s").control.stale_after == 6
     full_line = load(PORT, f"{PORT}\n    addresses: {list(range(16))}")
     assert full_line.control.stale_after == pytest.approx(3 * (16 * 62.5 + 76.5) / 960)
+
+
+def test_rule_2_the_default_stale_after_outlasts_one_lost_reply(load):
+    assert 10 < load(PORT, f"{PORT}\n    timeout: 5 s").control.stale_after < 11
+
+
+def test_spellings_of_one_port_are_one_port(load, tmp_path):
+    (tmp_path / "by-id").symlink_to("/dev/ttyUSB0")
+    more = f"  - {{profile: pace, port: {tmp_path}/by-id, addresses: 2}}\ntargets:"
+    assert [len(port.packs) for port in load("targets:", more).ports] == [2]
+    two = "port: TCP://localhost\n  - {profile: jk-pb, port: 'tcp://localhost:502', addresses: 2}"
+    (port,) = load(PORT, two).ports
+    assert (port.settings.path, len(port.packs)) == ("tcp://localhost:502", 2)
+
+
+def test_clusters_share_an_address_by_their_base(load):
+    second = f"  - {{profile: bmser-hv, {PORT}, options: {{base_address: 0x3000}}}}"
+    (port,) = load(f"tianpower\n    {PORT}", f"bmser-hv\n    {PORT}\n{second}").ports
+    assert [pack.profile.blocks["status"].span.start for pack in port.packs] == [0x2100, 0x3100]
+
+
+def test_a_voltage_that_the_protocol_cannot_express_is_warned_of(load):
+    assert not load().warnings
+    assert "cannot express 552 V" in load("16", "160").warnings[0]
 
 
 @pytest.mark.parametrize("text", ["62.5", "62.5 A", "62.5A", "62,5 a"])
@@ -99,13 +123,22 @@ def test_the_monitor_address(load, text, address):
         (PORT, f"{PORT}\n    addresses: 16", "9: .*0 to 15, not 16"),
         (PORT, f"{PORT}\n    addresses: []", "9: .*should not be empty"),
         (PORT, f"{PORT}\n    poll_interval: 250", "9: .*less than or equal to 60"),
-        (PORT, f"{PORT}\n    timeout: 5 s", "1: failsafe.stale_after: .*one lost reply"),
-        (PORT, "port: tcp://127.0.0.1:502", "8: .*only serial ports"),
+        (PORT, "port: udp://127.0.0.1:502", "8: .*`tcp://HOST:502` or `rtu-tcp://HOST:PORT`"),
+        (PORT, "port: rtu-tcp://127.0.0.1", "8: .*`rtu-tcp://HOST:PORT`"),
+        (PORT, "port: tcp://127.0.0.1:70000", "8: .*`tcp://HOST:502`"),
+        (PORT, "port: tcp://127.0.0.1:0", "8: .*needs the device's TCP port"),
+        (PORT, f"{PORT}\n    options: {{probes: 2}}", "9: .*options.probes: .*has none"),
+        ("tianpower", "eg4-ll\n    options: {probe: 2}", "8: .*options.probe: .*mean 'probes'"),
+        ("tianpower", "eg4-ll\n    options: {probes: 7}", "8: .*should be 0 to 6, but is '7'"),
+        ("tianpower", "bmser-hv\n    options: {base_address: 0x2800}", "8: .*steps of 0x1000"),
+        ("tianpower", "movicom-main2\n    options: {word_order: big}", "8: .*auto or cdab or dcba"),
+        ("targets:", f"  - {{profile: jk-pb, {PORT}, addresses: 2}}\ntargets:", "9: .*`baudrate`"),
+        ("targets:", f"  - {{profile: pace, {PORT}}}\ntargets:", "9: .*address 1 is already"),
         ("socketcan", "socketcam", "11: .*mean 'socketcan'"),
         ("socketcan", "udp_multicast", "11: .*over the network"),
         (END, "can0, bitrat: 250000}\n", "11: .*mean 'bitrate'"),
         ("can0", "/dev/ttyUSB0", "11: .*already in use above"),
-        (END, END + "failsafe: {stale_after: 0.5 s}", "12: failsafe.stale_after: .*above 0.80 s"),
+        (END, END + "failsafe: {stale_after: 0.5 s}", "12: failsafe.stale_after: .*above 0.97 s"),
         (END, END + "monitor: {listen: 'host:1'}", "12: monitor.listen: should be an IP address"),
         (END, END + "bank: 100", "12: bank: should hold lines of `key: value`"),
     ],

@@ -10,7 +10,7 @@ def test_a_configuration_with_profiles_of_its_own():
     config = load_config(ROOT / "tests/stored/config.yaml")
     shed, garage = config.ports[0], config.targets[0]
     assert list(config.control.required_blocks) == ["shed-1", "shed-2", "tianpower-1"]
-    assert (shed.serial.format, shed.poll_interval) == ("38400 baud 8E2", 0.5)
+    assert (shed.settings.format, shed.poll_interval) == ("38400 baud 8E2", 0.5)
     assert (shed.packs[0].timeout, shed.packs[0].gap) == (0.2, 0.03)
     assert (garage.name, garage.bus.bitrate) == ("garage", 250_000)
     assert config.control.rating.max_current == {Direction.CHARGE: 50, Direction.DISCHARGE: 80}

@@ -22,7 +22,7 @@ class TestRule1NothingBeforeTheTruth:
     def test_no_state_from_a_reading_that_lacks(self, name):
         line = Timeline()
         assert line.hear(0.1, **{name: None}) is None
-        assert name in line.tracks["a"].doubt(line.settings, 0.1)
+        assert name in line.tracks["a"].doubt(line.settings)
 
     def test_no_state_from_an_impossible_reading(self):
         assert Timeline().hear(0.1, cell_voltage_max=7.0) is None
@@ -32,11 +32,12 @@ class TestRule1NothingBeforeTheTruth:
         assert line.hear(0.1) is None
         assert currents(line.take(PackReading("flags", 0.2, {}))) == (80, 90)
 
-    def test_waits_one_and_a_half_seconds_for_the_other_packs(self):
+    @pytest.mark.parametrize("first", [0.1, 600.0])
+    def test_waits_one_and_a_half_seconds_from_the_first_pack_for_the_others(self, first):
         line = Timeline("ab")
-        assert line.hear(0.1) is None
-        assert line.state(1.49) is None
-        state = line.state(1.5)
+        assert line.hear(first) is None
+        assert line.state(first + 1.49) is None
+        state = line.state(first + 1.5)
         assert currents(state) == (0, 90)
         assert state.charge_current.reason is Term.STARTUP
         assert not state.alarms
@@ -47,7 +48,9 @@ class TestRule1NothingBeforeTheTruth:
         assert currents(line.hear(0.2, "b")) == (160, 180)
 
     def test_a_pack_that_never_answers_is_counted_lost(self):
-        state = Timeline("ab").hear(3.0)
+        line = Timeline("ab")
+        line.hear(0.0)
+        state = line.hear(3.0)
         assert currents(state) == (0, 90)
         assert state.charge_current.reason is Term.STALE
         assert state.alarms == {warning("bms_lost")}
@@ -103,6 +106,27 @@ class TestRule2EveryLiveValueHasAnAge:
         line.hear(1.0, charge_current_limit=5.0)
         assert currents(line.hear(3.9, charge_current_limit=None)) == (5, 90)
         assert currents(line.hear(4.0, charge_current_limit=None)) == (100, 90)
+
+    def test_an_outage_does_not_use_up_the_time_that_an_unknown_limit_is_held(self):
+        line = Timeline()
+        line.hear(1.0, charge_current_limit=0.0)
+        held = [currents(line.hear(at, charge_current_limit=None))[0] for at in (60, 62.9, 63)]
+        assert held == [0, 0, 100]
+
+    def test_a_probe_that_turns_unknown_warns_as_an_impossible_one_does(self):
+        line = Timeline()
+        line.hear(1.0, temperature_max=62.0)
+        assert currents(line.hear(3.9, temperature_max=None)) == (0, 0)
+        assert line.hear(4.0, temperature_max=None).alarms == {warning("temperature_sensor_fault")}
+
+    def test_a_protection_is_heard_when_rejected_readings_repeat_it(self):
+        line = Timeline(grace=600.0)
+        line.hear(1.0)
+        collapsed = {"cell_voltage_min": 0.9, "alarms": [protection("cell_voltage_low")]}
+        assert currents(line.hear(1.25, **collapsed)) == (80, 90)
+        assert currents(line.hear(1.5, **collapsed)) == (80, 0)
+        assert currents(line.state(500.0)) == (0, 0)
+        assert currents(line.hear(501.0)) == (80, 90)
 
     def test_a_limit_that_is_not_provided_is_not_held(self):
         line = Timeline()

@@ -116,7 +116,7 @@ def test_rule_11_only_read_requests_reach_the_bms(run, bms):
     }
 
 
-def test_a_protection_bit_zeroes_its_direction_only(run, bms, tap):
+def test_rule_7_a_protection_bit_zeroes_its_direction_only(run, bms, tap):
     with run():
         tap.next_limits(80, 100)
         bms.packs[1] = {0x1006: 0x0001}

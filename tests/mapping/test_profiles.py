@@ -1,10 +1,13 @@
 """Loading profiles: the built-in ones, and users' own with their mistakes."""
 
+import re
+
 import pytest
 
 from bridge.errors import InputError
 from bridge.mapping.catalog import built_in_profiles, load_profile
 from bridge.mapping.vectors import failed_vectors
+from tests.support.command import ROOT
 
 
 @pytest.fixture
@@ -31,11 +34,23 @@ def test_each_built_in_profile_meets_its_vectors(name):
     assert failed_vectors(profile) == []
 
 
+@pytest.mark.parametrize(
+    ("bounds", "message"), [("[1|3276.7]", "must let it say 0 A"), ("[0|1e999]", "past 1e20")]
+)
+def test_a_dbc_whose_range_would_falsify_a_limit_is_refused(own, tmp_path, bounds, message):
+    dbc = (ROOT / "dbc/pylontech-lv.dbc").read_text()
+    changed = re.sub(r"(SG_ charge_current_limit_a .*)\[.*\]", rf"\1{bounds}", dbc)
+    (tmp_path / "own.dbc").write_text(changed)
+    with pytest.raises(InputError, match=message):
+        own("extends: pylontech-lv\ndbc: own.dbc")
+
+
 def test_extends_merges_keys_and_null_removes_them(own):
     profile = own(live("fields: {current: {scale: -0.1}}\n  cells: null"))
-    (current,) = (field for field in profile.blocks["live"].fields if field.name == "current")
+    current = profile.blocks["live"].fields["current"]
     assert current.codec.decode(bytes.fromhex("0000 FF9C")) == 10.0
-    assert list(profile.blocks) == ["live", "identity"]
+    assert "cells" not in profile.blocks
+    assert "identity" in profile.blocks
     assert profile.schema.vectors == []
 
 
@@ -73,13 +88,38 @@ def test_a_vector_that_does_not_hold_is_reported(own):
         (live("fields: {soc: {unknown_if: sco > 1}}"), "4: .*unknown name 'sco'"),
         (live("fields: {cell_voltage_max: null}"), "no required block .* gives cell_voltage_max"),
         (live("optional: true"), "no required block .* gives voltage"),
-        (live("every: often"), "4: .*`cycle`, `connect` or a time"),
+        (live("every: often"), "4: .*`cycle`, `connect`, .* or a time"),
         (live("derived: {soc: {value: 1}}"), "4: .*used twice"),
         (live("derived: {x: {value: x, description: x}}"), "4: .*before it is derived"),
-        (live("alarms: {faults: {bits: {2: cell_high}}}"), "4: .*mean 'cell_voltage_high'"),
+        (live("alarms: {faults: {bits: {2: cell_voltage_hi}}}"), "4: .*mean 'cell_voltage_high'"),
         (live("alarms: {faults: {bits: {16: bms_fault}}}"), "4: .*only 16 bits"),
         (live("alarms: {faults: {field: status}}"), "4: .*mean 'status_flags'"),
         (live("alarms: {faults: {field: voltage}}"), "without scale or offset"),
+        (live("derived: {cell_count: {value: model}}"), "4: .*must be a number"),
+        (live("derived: {cell_count: {value: count(cell_voltages)}}"), "3: .*would pass for fresh"),
+        (live("ages: false"), "4: .*always ages"),
+        (live("fields: {soc: {count: 2}}"), "4: .*are for lists"),
+        (live("fields: {work_mode: {format: '{x!r}'}}"), "4: .*only a width"),
+        (live("fields: {work_mode: {format: '{x.real}'}}"), "4: .*unknown name 'x.real'"),
+        (live("fields: {work_mode: {format: '{x'}}"), "4: .*expected '}'"),
+        (live("expect: {a: {that: volts > 0, otherwise: b}}"), "4: .*unknown name 'volts'"),
+        ("extends: tianpower\nblocks: {cells: {every: connect}}", "2: .*cell_voltages must age"),
+        ("extends: heltec\nblocks: {name: {count: 7}}", "2: blocks.name: reaches into `secrets`"),
+        ("extends: heltec\nwrites: {soc: {prefix: null}}", "2: .*1 bytes cannot be written"),
+        ("extends: heltec\nwrites: {soc: {range: [0, 300]}}", "2: .*cannot hold 300 exactly"),
+        ("extends: heltec\nwrites: {volts: {range: [0, 1]}}", "2: .*mean 'voltage'"),
+        ("extends: heltec\nwrites: {soh: {}}", "2: .*either a `range` or `choices`"),
+        ("extends: seplos-v3\nblocks: {status: {fields: {full: {address: 0x1243}}}}", "eights"),
+        ("extends: movicom-main2\nblocks: {cells: {optional: false}}", "2: .*pages are too slow"),
+        ("extends: movicom-main2\nblocks: {status: {expect: null}}", "`detect` needs an `expect`"),
+        ("extends: eg4-ll\noptions: {probes: {default: 9}}", "2: .*should be 0 to 6"),
+        ("extends: bmser-hv\nbase: 70000", "2: base: should give an address"),
+        (
+            frames("signals: {soc_pct: capacity_remaining if known(capacity_full) else soc}"),
+            "4: .*can be unknown",
+        ),
+        ("extends: pylontech-lv\nframe_gap: 1", "2: frame_gap: .*do not fit in `period`"),
+        (f"extends: pylontech-lv\ndbc: {'x' * 400}", "2: dbc: cannot be reached"),
         (frames("signals: {soh_pct: soh}"), r"4: .*can be unknown"),
         (frames("signals: {soh_pct: null}"), "3: .*add soh_pct"),
         (frames("signals: {soc_pc: soc}"), "4: .*mean 'soc_pct'"),

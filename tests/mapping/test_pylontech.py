@@ -13,14 +13,18 @@ VALUES = Timeline().hear(0.0).outputs()
 
 # The first two bytes of 0x359 for a protection; a warning sets the same bits two bytes on.
 ALARM_BYTES = {
-    "0200": ["cell_voltage_high", "pack_voltage_high"],
+    "0200": ["cell_voltage_high", "pack_voltage_high", "soc_high", "charger_fault"],
     "0400": ["cell_voltage_low", "pack_voltage_low", "soc_low"],
     "0800": [name for name in ALARMS if name.endswith("temperature_high")],
     "1000": [name for name in ALARMS if name.endswith("temperature_low")],
     "8000": ["discharge_current_high", "short_circuit"],
     "0001": ["charge_current_high"],
     "8001": ["current_high"],
-    "0008": [*(name for name in ALARMS if name.endswith("_fault")), "bms_lost", "gateway_stalled"],
+    "0008": [
+        *(name for name in ALARMS if name.endswith("_fault") and name != "charger_fault"),
+        *("bms_lost", "gateway_stalled", "critical_alarm", "soh_low"),
+        *("cell_imbalance", "temperature_imbalance"),
+    ],
 }
 
 

@@ -6,7 +6,7 @@ from bridge.mapping.scaling import Rounding
 
 
 def codec(**keys):
-    return FieldCodec(FieldSchema(address=0, **keys), 0, "big", "big")
+    return FieldCodec(FieldSchema(address=0, **keys), keys.get("byte", 0), "big", "big")
 
 
 def encoded(field, value, rounding=Rounding.NEAREST, size=2):
@@ -40,6 +40,8 @@ LITTLE = {"byte_order": "little", "word_order": "little"}
         ({"bits": [4, 6]}, "0050", 5),
         ({"length": 3, "unknown": [0]}, "000100000003", (1, None, 3)),
         ({"length": 3, "unknown": [0]}, "000100000000", (1,)),
+        ({"length": 3, "padding": [0xFFFF]}, "00010000FFFF", (1, 0)),
+        ({"length": 2, "stride": 2}, "000100000002", (1, 2)),
         ({"unknown": [0xFFFF]}, "FFFF", None),
         ({"type": "int16", "unknown": [0x8000]}, "8000", None),
         ({"type": "text", "length": 4}, "41422020", "AB"),
@@ -55,6 +57,7 @@ def test_bytes_and_value_correspond(keys, wire, value):
     [
         ({"type": "float32"}, "7FC00000", None),
         ({"type": "float32"}, "7F800000", None),
+        ({"length": 4, "padding": [0]}, "0001000000030000", (1, 0, 3)),
         ({"type": "int16", "magnitude": True}, "FF9C", 100),
         ({"bit": 10, "unknown": [0xFFFF]}, "FFFF", None),
         ({"type": "text", "length": 4}, "FFFFFFFF", None),

@@ -2,10 +2,11 @@ import pytest
 
 from bridge.mapping.bms_decoder import PackDecoder
 from bridge.mapping.catalog import load_profile
+from bridge.mapping.interpreter import BlockReply
 from tests.support.timeline import protection, warning
 from tests.support.wire import live_block
 
-LIVE = load_profile("tianpower").blocks["live"]
+PROFILE = load_profile("tianpower")
 TEMPERATURES = (0x1003, 0x1004, 0x1010, 0x1011, 0x1012)
 
 VOLTAGES = ["cell_voltage_high", "cell_voltage_low", "pack_voltage_high", "pack_voltage_low"]
@@ -22,8 +23,8 @@ PROTECTIONS = [
 FAULTS = ["internal_link_fault", "temperature_sensor_fault"]
 
 
-def decode(changes):
-    return PackDecoder().decode(LIVE, live_block(changes), 0.0)
+def decode(changes, decoder=None):
+    return (decoder or PackDecoder(PROFILE)).decode([BlockReply("live", live_block(changes))])[0]
 
 
 @pytest.mark.parametrize("bit", range(16))
@@ -42,7 +43,7 @@ def test_the_failed_work_mode_is_a_protection():
 @pytest.mark.parametrize(("register", "known"), [(0x1005, True), (0x1006, False), (0x1007, False)])
 def test_an_invalid_flag_word_raises_nothing_and_vouches_for_nothing(register, known):
     reading = decode({register: 0xFFFF})
-    assert (reading.alarms, reading.protections_known) == (set(), known)
+    assert (reading.alarms, reading.objection is None) == (set(), known)
 
 
 @pytest.mark.parametrize(
@@ -57,9 +58,19 @@ def test_an_invalid_flag_word_raises_nothing_and_vouches_for_nothing(register, k
     ],
 )
 def test_a_discharge_limit_of_zero_counts_only_after_three_real_limits(registers, limits):
-    decoder = PackDecoder()
-    readings = [decoder.decode(LIVE, live_block({0x100F: raw}), 0.0) for raw in registers]
+    decoder = PackDecoder(PROFILE)
+    readings = [decode({0x100F: raw}, decoder) for raw in registers]
     assert [reading.values.get("discharge_current_limit") for reading in readings] == limits
+
+
+def test_implausible_readings_do_not_prove_the_discharge_limit_nor_undo_the_proof():
+    for believed, limit in ((0, None), (3, 0)):
+        decoder = PackDecoder(PROFILE)
+        for poll in range(6):
+            decode({0x100F: 10000}, decoder)
+            if poll >= believed:
+                decoder.disbelieve()
+        assert decode({0x100F: 0}, decoder).values.get("discharge_current_limit") == limit
 
 
 @pytest.mark.parametrize(("raw", "limit"), [(0, 0), (0xFFFF, None), (-5000, 50)])
@@ -72,39 +83,3 @@ def test_ffff_is_a_temperature_only_when_another_sensor_is_near_freezing():
     assert decode({0x1011: 0xFFFF, 0x1010: 15}).values["temperature_min"] == -0.1
     everywhere = decode(dict.fromkeys(TEMPERATURES, 0xFFFF))
     assert not [name for name in everywhere.values if "temperature" in name]
-
-
-def test_the_real_reply_decodes_to_its_stated_values(captures):
-    names = {
-        "voltage_v": "voltage",
-        "current_a": "current",
-        "remaining_capacity_ah": "capacity_remaining",
-        "avg_cell_temp_c": "temperature_mean",
-        "ambient_temp_c": "ambient_temperature",
-        "status_raw": "status_flags",
-        "charge_fet_on": "charge_switch",
-        "discharge_fet_on": "discharge_switch",
-        "soc_pct": "soc",
-        "soh_pct": "soh",
-        "full_capacity_ah": "capacity_full",
-        "cycles": "cycles",
-        "charge_current_limit_a": "charge_current_limit",
-        "max_cell_v": "cell_voltage_max",
-        "min_cell_v": "cell_voltage_min",
-        "max_cell_temp_c": "temperature_max",
-        "min_cell_temp_c": "temperature_min",
-        "mos_temp_c": "switch_temperature",
-        "charge_voltage_limit_v": "charge_voltage_limit",
-        "design_capacity_ah": "capacity_design",
-    }
-    (entry,) = (
-        entry
-        for entry in captures("bms-frames.json")
-        if entry["device"] == "tianpower" and entry["response_hex"]
-    )
-    reading = PackDecoder().decode(LIVE, bytes.fromhex(entry["response_hex"])[3:-2], 0.0)
-    assert {theirs: reading.values[ours] for theirs, ours in names.items()} == {
-        theirs: entry["expect"][theirs] for theirs in names
-    }
-    assert not reading.alarms
-    assert "discharge_current_limit" not in reading.values

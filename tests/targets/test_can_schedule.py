@@ -50,7 +50,7 @@ def test_six_frames_a_second_20_ms_apart_without_drift():
         ({"alarms": [protection("short_circuit")]}, [0x351, 0x359, 0x35C]),
     ],
 )
-def test_a_cut_goes_out_at_once_and_leaves_the_period_alone(schedule, changes, identifiers):
+def test_rule_6_a_cut_goes_out_at_once_and_leaves_the_period_alone(schedule, changes, identifiers):
     assert sent(schedule, Timeline().hear(0.5, **changes), 0.5) == identifiers
     assert schedule.wake_at == 1.0
 

@@ -1,0 +1,69 @@
+"""A pack's first reading, its settings and its pages."""
+
+import pytest
+
+from bridge.modbus.messages import Outcome, WriteRequest
+from tests.support.polling import Polling
+
+
+def pages_selected(line):
+    return [asked.request.data for asked in line.asked if isinstance(asked.request, WriteRequest)]
+
+
+@pytest.mark.parametrize("name", ["eg4-ll", "heltec", "pace", "jk-pb", "daly-d2"])
+def test_the_first_reading_already_respects_the_thresholds(name):
+    line = Polling(name).run(2)
+    first = next(reading for reading in line.readings if "voltage" in reading.values)
+    assert 100 <= first.values["discharge_current_limit"] < 125
+
+
+@pytest.mark.parametrize("outcome", [Outcome.REFUSED, Outcome.TIMEOUT])
+def test_optional_thresholds_are_waited_for_only_once(outcome):
+    line = Polling("eg4-ll")
+    line.failing["thresholds"] = outcome
+    line.cycle()
+    assert (line.latest("soc"), line.latest("discharge_current_limit")) == (65, None)
+
+
+def test_without_required_thresholds_there_is_no_reading():
+    line = Polling("heltec")
+    line.failing["thresholds"] = Outcome.REFUSED
+    assert not line.run(30).readings
+    line.failing.clear()
+    assert line.run(1).latest("charge_current_limit") == 112.5
+
+
+def test_settings_that_were_not_believed_are_read_again_soon():
+    line = Polling("jk-pb")
+    line.believes = False
+    assert len(line.run(12).times("1.settings")) == 2
+
+
+def test_only_the_configured_cells_are_read_in_parts():
+    line = Polling("bmser-hv", cells=200).run(3)
+    parts = [(a.request.start, a.request.count) for a in line.asked if a.name == "1.cells"]
+    assert parts == [(0x2800, 119), (0x2877, 81)]
+    assert len(line.latest("cell_voltages")) == 200
+
+
+@pytest.mark.parametrize(("order", "second"), [("cdab", b"\0\2"), ("dcba", b"\2\0")])
+def test_pages_are_selected_in_the_detected_order_and_joined(order, second):
+    line = Polling("movicom-main2", cells=45, device_options={"word_order": order}).run(5)
+    assert (len(pages_selected(line)), pages_selected(line)[1]) == (3, second)
+    assert line.latest("board_addresses") == (1, 2, 3)
+    served = line.packs[32].values()["cell_voltages"]
+    assert line.latest("cell_voltages") == pytest.approx(served)
+
+
+def test_rule_11_no_page_is_selected_on_a_device_that_is_not_believed():
+    line = Polling("movicom-main2")
+    line.believes = False
+    assert not pages_selected(line.run(30))
+
+
+def test_a_window_that_does_not_follow_gives_no_cells():
+    line = Polling("movicom-main2", cells=45)
+    answer = line.device.answer
+    line.device.answer = lambda unit, pdu, now: pdu if pdu[0] == 6 else answer(unit, pdu, now)
+    assert line.run(60).latest("cell_voltages") is None
+    assert line.latest("voltage") > 100
