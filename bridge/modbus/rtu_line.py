@@ -66,8 +66,8 @@ class RtuLine:
         self._open: _Open
 
     def free_at(self, request: Request) -> float:
-        debt = self._debts.against(_shape(request), rtu.frame(request.unit, request.pdu))
-        return debt.hold_until if debt else -math.inf
+        debts = self._debts.against(_shape(request), rtu.frame(request.unit, request.pdu))
+        return max((debt.hold_until for debt in debts), default=-math.inf)
 
     def begin(self, exchange: Exchange, overheard: bytes) -> bytes:
         request, now = exchange.request, exchange.sent_at
@@ -118,19 +118,21 @@ class RtuLine:
         if refusal is None:
             sent_at, timeout = it.exchange.sent_at, it.exchange.timeout
             forget_at = now + max(LATEST_REPLY, 3 * timeout)
-            self._debts.add(it.shape, Debt(it.sent, sent_at + 2 * timeout, forget_at))
+            self._debts.add(Debt(it.shape, it.sent, sent_at + 2 * timeout, forget_at))
         return self._close(refusal or Reply(Outcome.TIMEOUT))
 
     def _verdict(self, more_came: bool, now: float) -> Reply:
         """One reply to a repeated question is its answer. Anything else is asked again."""
         it = self._open
-        debt = self._debts.against(it.shape, it.sent)
-        is_sure = len(it.doubted) == 1 and not more_came and (not debt or debt.request == it.sent)
+        debts = self._debts.against(it.shape, it.sent)
+        is_repeat = all(debt.request == it.sent for debt in debts)
+        is_sure = len(it.doubted) == 1 and not more_came and is_repeat
         until = now + it.exchange.timeout
-        self._debts.add(it.shape, Debt(it.sent, until, until, answered_once=is_sure))
+        self._debts.supersede(Debt(it.shape, it.sent, until, until, answered_once=is_sure))
         if is_sure:
             return it.doubted[0]
-        it.events.add(LineEvent.OTHER_MASTER if debt and debt.foreign else LineEvent.LATE_REPLY)
+        is_foreign = any(debt.foreign for debt in debts)
+        it.events.add(LineEvent.OTHER_MASTER if is_foreign else LineEvent.LATE_REPLY)
         return Reply(Outcome.GARBLED)
 
     def _may_be_late_refusal(self) -> bool:
@@ -231,8 +233,8 @@ class RtuLine:
     def _expect_foreign_reply(self, frame: bytes, now: float) -> None:
         request = parse_request(frame[0], frame[1:-2], {})
         if isinstance(request, ReadRequest) and request.is_legal:
-            debt = Debt(frame, -math.inf, now + _FOREIGN_TIMEOUT, foreign=True)
-            self._debts.add(_shape(request), debt)
+            forget_at = now + _FOREIGN_TIMEOUT
+            self._debts.add(Debt(_shape(request), frame, -math.inf, forget_at, foreign=True))
 
     def _stray_reply(self, frame: bytes, it: _Open | None) -> LineEvent | None:
         is_refusal = frame[1] & EXCEPTION_FLAG

@@ -183,6 +183,16 @@ class TestALateReply:
         bench.ask(TWIN)
         assert bench.ask(POLL, WRONG) == Reply(Outcome.GARBLED)
 
+    def test_is_still_reckoned_with_after_another_read_went_unanswered(self, bench):
+        bench.ask(TWIN)
+        bench.ask(POLL)
+        assert bench.ask(POLL, WRONG) == Reply(Outcome.GARBLED)
+
+    def test_is_reckoned_with_for_each_request_that_went_unanswered(self, bench):
+        bench.ask(TWIN)
+        bench.ask(TWIN)
+        assert bench.ask(POLL, WRONG, overheard=WRONG) == Reply(Outcome.GARBLED)
+
     def test_that_is_a_refusal_does_not_refuse_the_next_read(self, bench):
         bench.ask(ReadRequest(1, 4, 0, 1))
         assert bench.ask(POLL, REFUSAL, 0.05, GOOD) == OK
