@@ -34,12 +34,14 @@ line:
 secrets:
   - {table: holding, start: 0x126, count: 3} # six ASCII digits on a real board, by all signs its password
 
+# These are the two reads that real boards are known to answer. Neither holds 0x40, the lowest cell.
 blocks:
   live:
     table: holding
-    start: 0x30
-    count: 68
+    start: 0x00
+    count: 64
     fields:
+      cell_voltages: {address: 0x00, length: 48, scale: 0.001, count: cell_count, padding: 0}
       cell_temperatures:
         <<: &celsius {offset: -40, unknown: [0xFF, 0xFFFF]}
         address: 0x30
@@ -52,8 +54,15 @@ blocks:
       heartbeat: {address: 0x3B, description: A counter that wraps} # not the state of health
       cell_count: {address: 0x3C, unknown: 0}
       probe_count: {address: 0x3D, description: Cell probes, serve: count(cell_temperatures)}
-      cell_voltage_max: {address: 0x3E, scale: 0.001}
-      cell_voltage_min: {address: 0x40, scale: 0.001}
+    derived:
+      cell_voltage_min: {value: min(cell_voltages)}
+      cell_voltage_max: {value: max(cell_voltages)}
+
+  status:
+    table: holding
+    start: 0x41
+    count: 62
+    fields:
       temperature_max: {<<: *celsius, address: 0x43, unknown_if: probe_count == 0}
       temperature_min: {<<: *celsius, address: 0x45, unknown_if: probe_count == 0}
       state:
@@ -170,15 +179,6 @@ blocks:
           {0: temperature_sensor_fault, 1: bms_fault, 2: bms_fault, 4: switch_fault, 5: switch_fault,
            6: switch_fault, 7: switch_fault}
 
-  cells:
-    table: holding
-    start: 0x00
-    count: 48
-    every: 5 s
-    optional: true
-    fields:
-      cell_voltages: {address: 0x00, length: 48, scale: 0.001, count: cell_count, padding: 0}
-
   identity:
     table: holding
     start: 0x178
@@ -192,10 +192,10 @@ blocks:
 vectors:
   - name: charging, with every alarm bit
     registers:
-      live: >-
-        003C 003E 0000*6 0084 7594 0320 0011 0004 0002 0CEE 0003 0CDA 0002 0014 003E 0002 003C 0001 0002
-        0001 0000*2 0320 002A 0000*5 0001 0001 0000*4 0084 0000 0046 0000*25
-      cells: "0CE4 0CDA 0CEE 0CE4 0000*44"
+      live: "0CE4 0CDA 0CEE 0CE4 0000*44 003C 003E 0000*6 0084 7594 0320 0011 0004 0002 0CEE 0003"
+      status: >-
+        0002 0014 003E 0002 003C 0001 0002 0001 0000*2 0320 002A 0000*5 0001 0001 0000*4 0084 0000 0046
+        0000*36
       identity: "4657 2D31 0000*12 4857 2D32 0000*5"
     values:
       {voltage: 13.2, current: 10, soc: 80, heartbeat: 17, cell_count: 4, cell_voltage_min: 3.29,
@@ -293,15 +293,16 @@ vectors:
       - {at: 0x73, bytes: "8000", warnings: [bms_fault]}
       - {at: 0x6D, bytes: "0003", warnings: [cell_voltage_high], protections: [cell_voltage_high]}
       # A dead last cell, and absent probes
-      - {at: 0x03, bytes: "0000", values: {cell_voltages: [3.3, 3.29, 3.31, 0]}}
+      - {at: 0x03, bytes: "0000", values: {cell_voltages: [3.3, 3.29, 3.31, 0], cell_voltage_min: 0}}
       - {at: 0x3D, bytes: "0000", values: {cell_temperatures: null, temperature_min: null}}
       - {at: 0x30, bytes: "00FF", values: {cell_temperatures: [null, 22]}}
       - {at: 0x5A, bytes: "00FF", values: {switch_temperature: null}}
   - name: discharging in frost, with the charge switch open
     registers:
-      live: >-
-        0023 0026 0000*6 0080 7436 012C 0012 0004 0002 0C80 0001 0C80 0001 0000 0026 0002 0023 0001 0003
-        0002 0000*2 012C 002A 0000*5 0000 0001 0000*4 0140 0000 002D 0000*19 0002 0000*5
+      live: "0C80*4 0000*44 0023 0026 0000*6 0080 7436 012C 0012 0004 0002 0C80 0001"
+      status: >-
+        0001 0000 0026 0002 0023 0001 0003 0002 0000*2 012C 002A 0000*5 0000 0001 0000*4 0140 0000 002D
+        0000*19 0002 0000*16
     values:
       {voltage: 12.8, current: -25, cell_temperatures: [-5, -2], temperature_min: -5, temperature_max: -2,
        charging: false, discharging: true, charge_switch: false, discharge_switch: true}
