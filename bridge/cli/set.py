@@ -7,6 +7,7 @@ example: bms-bridge set /etc/bms-bridge.yaml tianpower-1 charge_switch off
 
 import argparse
 import asyncio
+import re
 import sys
 
 from bridge.cli.arguments import add_config
@@ -30,6 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("name", metavar="NAME", help="what to set")
     add("value", metavar="VALUE", help="a word such as `off`, or a number such as 3.65V")
     add("--yes", action="store_true", help="do not ask first")
+    add("--force", action="store_true", help="write even if the pack's values are implausible")
+    # Before Python 3.14, argparse takes a negative number with a unit, -20C, for an option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -46,6 +50,12 @@ def execute(arguments: argparse.Namespace) -> int:
     with asyncio.Runner() as runner, surveyor.master:
         survey = runner.run(setting.identify())
         if doubt := doubt_about(pack.name, survey.readings, config.control):
+            # Under another maker's map, the same address holds another setting.
+            if not arguments.force:
+                raise DeviceError(
+                    f"{pack.name}: {doubt}\nnothing was written; if `{pack.profile.name}` is "
+                    "certainly this pack's profile, pass --force"
+                )
             warn(f"{pack.name}: {doubt}")
         before = in_words(pack.profile, write.field, runner.run(setting.read()))
         _say(f"{write.schema.description or pack.profile.describe(write.field)}.")

@@ -50,9 +50,9 @@ class Write:
             if text.lower() not in choices:
                 raise ValueError(f"cannot be {text[:40]!r}; {suggestion(text, choices)}")
             return choices[text.lower()]
-        value = parse_quantity(
-            plain_scalar(text), {self.unit: 1, **_OTHER_UNITS.get(self.unit, {})}
-        )
+        units = {self.unit: 1.0, **_OTHER_UNITS.get(self.unit, {})}
+        has_digits = any(map(str.isdigit, text))
+        value = parse_quantity(plain_scalar(text), units) if has_digits else None
         if not isinstance(value, int | float) or isinstance(value, bool):
             raise ValueError(f"takes a number, {self.allowed}")
         if not self.allows(value):

@@ -72,7 +72,8 @@ class Setting:
                 f"{self._pack.name} does not give its block `{block}` ({reply.outcome}), which "
                 "holds this value; its firmware may lack it"
             )
-        (reading,) = self._decoder.decode([BlockReply(block, reply.data)])
+        # After it come the blocks whose derived limits this one has changed.
+        reading, *_ = self._decoder.decode([BlockReply(block, reply.data)])
         return reading.values.get(self._write.field)
 
     async def change(self, value: float) -> ReadBack:
