@@ -11,7 +11,7 @@ class DalyD2(Device):
 
     def healthy(self):
         return (
-            zeros(span(0, 0x3D), span(0x80, 0xA6))
+            zeros(span(0, 0x3D), span(0x80, 0xA8))
             | run(0, CELLS)
             | run(0x20, [61, 63])
             | run(0x28, [525, 29875, 580, 3286, 3276, 63, 61, 2, 580, 16, 2, 31])
@@ -32,6 +32,8 @@ class DalyD2(Device):
 class Daly81(Device):
     unit = 0x81
     largest_read = 64
+    secret = span(0x126, 0x128)
+    lacking = span(0x178, 0x18C)  # an identity that only some boards are known to have
 
     @property
     def reply_unit(self):
@@ -42,7 +44,8 @@ class Daly81(Device):
             zeros(span(0, 0x3F), span(0x41, 0x7E))
             | run(0, CELLS)
             | run(0x30, [61, 63])
-            | run(0x38, [525, 29875, 580, 200, 16, 2])
+            | run(0x38, [525, 29875, 580, 200, 16, 2, 3286, 2])
+            | run(0x41, [1, 10, 63, 2, 61, 1, 2])
             | {0x48: 2, 0x4B: 580, 0x4C: 31, 0x52: 1, 0x53: 1, 0x5A: 67}
         )
 

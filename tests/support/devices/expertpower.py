@@ -38,8 +38,8 @@ class Eg4(ExpertPower):
     counts_per_ampere = 100
 
     def healthy(self):
-        older = {at: value for at, value in super().healthy().items() if at < 128}
-        return older | {21: 58, 22: 70, 39: 0}
+        """A real pack answers a read up to 135, though its older document ends before that."""
+        return super().healthy() | {21: 58, 22: 70, 39: 0} | zeros(span(128, 135))
 
 
 class Eg4BankMaster(Eg4):

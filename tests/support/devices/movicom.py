@@ -50,7 +50,7 @@ class Movicom(Device):
         self.charge_sign = charge_sign
         self.boards = dict(enumerate(boards, 1))
         self.holding = zeros([PAGE], ACKNOWLEDGE) | dict.fromkeys(OVERRIDES, 2)
-        self.acknowledged = []
+        self.busy_reads = 0  # for how many reads an acknowledgement stays in its register
         super().__init__()
 
     def healthy(self):
@@ -106,6 +106,10 @@ class Movicom(Device):
 
     def serve(self, request):
         if request.function == 3:
+            if any(self.holding[at] for at in ACKNOWLEDGE):
+                if not self.busy_reads:
+                    self.holding |= zeros(ACKNOWLEDGE)
+                self.busy_reads -= 1
             return self.read(request, self.holding)
         return super().serve(request)
 
@@ -115,5 +119,5 @@ class Movicom(Device):
             self.holding[PAGE] = changes[PAGE]
             self.registers.update(self.window(changes[PAGE]))
         else:
-            self.acknowledged.append(changes.get(0x4100, 0) | changes.get(0x4101, 0) << 16)
+            self.holding |= changes
             self.registers[0x2007] &= ~(1 << 14)

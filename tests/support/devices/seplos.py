@@ -20,7 +20,7 @@ class SeplosV3(Device):
         super().__init__()
 
     def healthy(self):
-        identity = b"XZH".ljust(20) + b"V3-16S".ljust(20) + b"16" + b"S42".ljust(30)
+        identity = b"XZH".ljust(20) + b"V3-16S".ljust(20) + b"16" + b"S42".ljust(60)
         return (
             zeros(span(0x1300, 0x1369))
             | run(0x1000, [5250, -1250, 5800, 10000, 300, 580, 970, 31, 3281, *kelvin(22)])

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from tests.support.wire import Terminal, with_crc
 
 READS = {1, 2, 3, 4}
-BAD_FUNCTION, BAD_ADDRESS, BAD_COUNT = 1, 2, 3
+BAD_FUNCTION, BAD_ADDRESS, BAD_COUNT, FAILURE = 1, 2, 3, 4
 CELLS = [3276, 3286, *[3281] * 13, 3285]  # in mV, together 52.5 V
 
 
@@ -76,6 +76,7 @@ class Device:
         self.unit = self.unit if unit is None else unit
         self.registers = self.healthy()
         self.ignores_writes = False
+        self.refuses_writes = False
         self.requests = []
         self.served = set()
         self.violations = []
@@ -112,6 +113,8 @@ class Device:
 
     def serve(self, request):
         if request.function in self.write_functions:
+            if self.refuses_writes:
+                raise RefusedError(FAILURE)
             return self.write(request)
         if request.function != self.read_function:
             self.refuse(request, "an unknown function", BAD_FUNCTION)

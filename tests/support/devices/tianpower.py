@@ -7,7 +7,7 @@ class TianPower(Device):
     read_function = 4
     write_functions = (0x10,)
     largest_read = 30  # nothing longer than the cell list has a reason to work
-    gap = 0.05
+    gap = 0.003  # none is documented, which leaves the silence that ends any RTU frame
     writable = tuple(SWITCH_BITS)
 
     def healthy(self):
