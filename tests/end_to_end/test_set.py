@@ -3,6 +3,7 @@
 import pytest
 
 from bridge.mapping.catalog import load_bms_profile
+from tests.cli import conftest
 from tests.support.command import call
 from tests.support.devices.bench import configuration, side_by_side, source
 from tests.support.devices.bmser import CLOSED, PRECHARGE_FAILED, Bmser
@@ -21,6 +22,9 @@ PROFILES = {
     Heltec: "heltec",
 }
 UNTESTED = "untested on hardware"
+
+# Cases that hardly wait for their BMS run in this process, and the others side by side.
+invoke = conftest.invoke
 
 # For each family, a setting and its frame without the checksum.
 ONE_OF_EACH = {
@@ -59,14 +63,15 @@ def written(device):
 
 @pytest.fixture
 def set_(tmp_path):
-    def set_(device, setting, *, answer=None, echo=False, profile=None, **keys):
+    def set_(device, setting, *, answer=None, echo=False, profile=None, via=None, **keys):
         """With --yes, unless an `answer` is typed."""
         profile = profile or PROFILES[type(device)]
         with Line(device, echo=echo) as line:
             file = configuration(tmp_path, source(profile, line, **keys))
             consent = ["--yes"] if answer is None else []
             pack = f"{profile}-{device.unit}"
-            result = call("set", file, pack, *setting.split(), *consent, input=answer or "")
+            arguments = "set", file, pack, *setting.split(), *consent
+            result = via(*arguments) if via else call(*arguments, input=answer or "")
         assert line.violations == []
         assert "Traceback" not in result.stderr
         return result
@@ -88,9 +93,9 @@ def succeeds(set_):
     return succeeds
 
 
-def test_the_bytes_of_each_write(succeeds):
+def test_the_bytes_of_each_write_with_and_without_an_echo(succeeds):
     cases = [
-        *((family(), *write) for family, write in ONE_OF_EACH.items() if family is not Heltec),
+        *((family(), *write, {"echo": True}) for family, write in ONE_OF_EACH.items()),
         (
             changed(TianPower(unit=0), {0x2054: 1}),
             "discharge_switch on",
@@ -108,39 +113,34 @@ def test_the_bytes_of_each_write(succeeds):
         ),
         (changed(Movicom("dcba"), busy_reads=4), *ONE_OF_EACH[Movicom]),
     ]
-    side_by_side(succeeds, {f"{n}: {case[1]}": case for n, case in enumerate(cases)})
+    side_by_side(succeeds, {f"{n}: {case[1]}": case for n, case in enumerate(cases)}, len(cases))
 
 
-def test_heltec_gets_the_frames_that_its_document_prints(succeeds):
-    def check(setting, frame):
-        device = Heltec()
-        succeeds(device, setting, frame[:-4])
-        assert device.writes[0].frame == bytes.fromhex(frame)
-
-    side_by_side(check, {example[0]: example for example in HELTEC_EXAMPLES.items()})
+@pytest.mark.parametrize(("setting", "frame"), HELTEC_EXAMPLES.items(), ids=list(HELTEC_EXAMPLES))
+def test_heltec_gets_the_frames_that_its_document_prints(succeeds, invoke, setting, frame):
+    device = Heltec()
+    succeeds(device, setting, frame[:-4], {"via": invoke})
+    assert device.writes[0].frame == bytes.fromhex(frame)
 
 
-def test_a_line_that_echoes(succeeds):
-    cases = {f.__name__: (f(), *write, {"echo": True}) for f, write in ONE_OF_EACH.items()}
-    side_by_side(succeeds, cases)
-
-
-def test_a_wrong_value_or_name_never_reaches_the_line(set_):
-    def check(device, setting, remedy):
-        result = set_(device, setting)
-        assert (result.returncode, result.stdout, device.requests) == (2, "", [])
-        assert remedy in result.stderr
-
-    cases = [
-        (TianPower(), "charge_switch 2", "off"),
-        (ExpertPower(), "charge_hot_trip 81", "10 to 80 °C"),
-        (ExpertPower(), "cell_high_trip 3.6505", "the nearest is"),
-        (Bmser(), "contactor 3", "close"),
-        (Movicom(), "override_interlock 1", "acknowledge_errors"),
-        (Heltec(), "cell_high_trip 4.501", "2 to 4.5 V"),
-        (Heltec(), "soc nan", "0 to 100"),
-    ]
-    side_by_side(check, {case[1]: case for case in cases})
+@pytest.mark.parametrize(
+    ("family", "setting", "remedy"),
+    [
+        (TianPower, "charge_switch 2", "off"),
+        (ExpertPower, "charge_hot_trip 81", "10 to 80 °C"),
+        (ExpertPower, "charge_cold_trip -31C", "-30 to 30 °C"),
+        (ExpertPower, "cell_high_trip 3.6505", "the nearest is"),
+        (Bmser, "contactor 3", "close"),
+        (Movicom, "override_interlock 1", "acknowledge_errors"),
+        (Heltec, "cell_high_trip 4.501", "2 to 4.5 V"),
+        (Heltec, "soc nan", "0 to 100"),
+    ],
+)
+def test_a_wrong_value_or_name_never_reaches_the_line(set_, invoke, family, setting, remedy):
+    device = family()
+    result = set_(device, setting, via=invoke)
+    assert (result.returncode, result.stdout, device.requests) == (2, "", [])
+    assert remedy in result.stderr
 
 
 def test_no_write_is_offered_that_its_document_forbids():
@@ -164,9 +164,7 @@ def test_a_write_that_did_not_take_fails(set_):
         return changed(family(), refuses_writes=True), ONE_OF_EACH[family][0]
 
     failing = changed(Bmser(), {0x2010: 0}, precharge=[1, 2, PRECHARGE_FAILED])
-    stuck = changed(Movicom(), busy_reads=10**6)
     cases = {
-        "stuck": (stuck, "acknowledge_errors all", "the BMS did not take the write"),
         "precharge": (failing, "contactor close", f"4 (precharge failed), not {CLOSED} (closed)"),
         "tianpower": (*deaf(TianPower), "0 (normal), not 1 (forced off)"),
         "expertpower": (*deaf(ExpertPower), "3.75 V, not 3.65 V"),
@@ -176,6 +174,14 @@ def test_a_write_that_did_not_take_fails(set_):
         "refused behind an echo": (*refusing(Bmser), "refuses the write to 0x2010", True),
     }
     side_by_side(check, cases)
+
+
+def test_a_bms_that_stays_busy_is_given_up(set_, invoke, monkeypatch):
+    monkeypatch.setattr("bridge.sources.setting.PENDING_FOR", 0.5)
+    device = changed(Movicom(), busy_reads=10**6)
+    result = set_(device, "acknowledge_errors all", via=invoke)
+    assert (result.returncode, result.stdout, len(device.writes)) == (1, "", 1)
+    assert "the BMS did not take the write" in result.stderr
 
 
 def test_it_asks_first(set_):
@@ -191,17 +197,17 @@ def test_it_asks_first(set_):
     side_by_side(check, {"yes": ("y\n", 0, 1), "Enter": ("\n", 1, 0), "no input": ("", 1, 0)})
 
 
-def test_another_makers_bms_is_not_written_to(set_):
+def test_another_makers_bms_is_not_written_to(set_, invoke):
     """PACE boards answer this read too, and keep another threshold at the same address."""
     device = changed(Pace(), zeros(span(37, 59)), write_functions=(0x10,), writable=(68,))
-    result = set_(device, "cell_high_trip 3.65", profile="expertpower")
+    result = set_(device, "cell_high_trip 3.65", profile="expertpower", via=invoke)
     assert (result.returncode, device.writes) == (1, [])
     assert "nothing was written" in result.stderr
     assert "--force" in result.stderr
 
 
-def test_force_repairs_the_setting_that_makes_a_pack_implausible(set_):
+def test_force_repairs_the_setting_that_makes_a_pack_implausible(set_, invoke):
     device = changed(Heltec(), {75: 0x0100 | 24})
-    result = set_(device, "cell_count 16 --force")
+    result = set_(device, "cell_count 16 --force", via=invoke)
     assert (result.returncode, written(device)) == (0, [bytes.fromhex("01 11 004B 0002 01 10")])
     assert "warning: heltec-1" in result.stderr
