@@ -25,7 +25,8 @@ from bridge.modbus.messages import (
     parse_request,
 )
 
-_DECORATION = re.compile(r"0x|\\x|[\s,:;.\-]", re.IGNORECASE)
+# What logs and sniffers put between bytes; mbpoll writes [01][03] and <01><03>.
+_SEPARATOR = re.compile(r"0x|\\x|[\s,:;.\-\[\]<>{}]", re.IGNORECASE)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,7 +55,8 @@ def execute(arguments: argparse.Namespace) -> int:
         refusal = {"exception": reply.exception_code} if reply and is_refused else {}
         print(json.dumps(meaning.as_json() | refusal, indent=2))
     else:
-        print_section(_title(request), meaning.rows() if meaning.values or meaning.alarms else ())
+        rows = meaning.rows() if meaning.values or meaning.alarms else ()
+        print_section(_title(profile, request), rows)
     if reply and is_refused:
         raise DeviceError(f"the device refused this request: {reply.exception}")
     return 0
@@ -64,7 +66,8 @@ def _frame(role: str, text: str) -> bytes:
     if len(text) > 8 * rtu.MAX_FRAME:
         raise InputError(f"the {role} is longer than a Modbus frame, {rtu.MAX_FRAME} bytes")
     try:
-        frame = bytes.fromhex(_DECORATION.sub("", text))
+        runs = filter(None, _SEPARATOR.split(text))
+        frame = b"".join(bytes.fromhex(run.zfill(2)) for run in runs)
     except ValueError:
         raise InputError(
             f'the {role} should be pairs of hexadecimal digits, in quotes like "01 03 00 4C"'
@@ -107,20 +110,32 @@ def _reply(profile: BmsProfile, request: Request, frame: bytes) -> Reply:
     return reply
 
 
-def _title(request: Request) -> str:
+def _title(profile: BmsProfile, request: Request) -> str:
     if isinstance(request, WriteRequest):
-        return f"Unit {request.unit}: a write to {request.address:#06x}"
+        page = _selected_page(profile, request)
+        effect = "" if page is None else f", which selects page {page}"
+        return f"Unit {request.unit}: a write to {request.address:#06x}{effect}"
     return (
         f"Unit {request.unit}: a read of {request.count} from {request.start:#06x}, "
         f"function {request.function:#04x}"
     )
 
 
+def _selected_page(profile: BmsProfile, request: WriteRequest) -> int | None:
+    selectors = (block.pages.select for block in profile.blocks.values() if block.pages)
+    if request.address not in selectors:
+        return None
+    # In an order that is still to be detected, the smaller reading is the page.
+    orders = {each.schema.byte_order for each in (profile, *profile.alternatives)}
+    return min(int.from_bytes(request.data, order) for order in orders)
+
+
 def _written(profile: BmsProfile, request: WriteRequest) -> Meaning:
     if found := profile.written(request.function, request.address, request.data):
         write, value = found
         return Meaning(profile, {write.field: value}, [])
-    warn(f"`{profile.name}` names no such write")
+    if _selected_page(profile, request) is None:
+        warn(f"`{profile.name}` names no such write")
     return Meaning(profile, {}, [])
 
 
@@ -142,4 +157,7 @@ def _read(profile: BmsProfile, request: ReadRequest, data: bytes) -> Meaning:
         for name in undecided_options(profile):
             taken = fitting[0][0].options[name]
             warn(f"this exchange does not show `{name}`; taking --option {name}={taken}")
-    return Meaning.of(*fitting[0])
+    meaning = Meaning.of(*fitting[0])
+    if not meaning.values and not meaning.alarms:
+        warn("these bytes hold only values that are absent, unnamed or cut off by the read")
+    return meaning
