@@ -1,6 +1,7 @@
 """Reads the configuration, fills in the profiles' defaults and checks the parts together."""
 
 import os
+import zlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,16 +9,8 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TypeVar
 
-from bridge.battery.alarms import Direction
-from bridge.battery.chemistry import CHEMISTRIES
-from bridge.config_schema import (
-    BankSchema,
-    CanBusSchema,
-    ConfigSchema,
-    PackSchema,
-    SourceSchema,
-    TargetSchema,
-)
+from bridge.config_control import cautions, charging, currents, pack_rating
+from bridge.config_schema import CanBusSchema, ConfigSchema, SourceSchema, TargetSchema
 from bridge.control.settings import ControlSettings, PackRating
 from bridge.errors import nearest
 from bridge.mapping.bms_compiler import compile_bms_profile
@@ -47,6 +40,7 @@ class Config:
     targets: tuple[CanTarget, ...]
     monitor: ListenAddress | None
     warnings: tuple[str, ...] = ()
+    state_file: Path | None = None
 
 
 def load_config(file: Path) -> Config:
@@ -56,37 +50,42 @@ def load_config(file: Path) -> Config:
 def build_config(document: Document) -> Config:
     schema = validate(document, ConfigSchema)
     faults = Faults(document)
-    pack = schema.pack
-    rating = PackRating(CHEMISTRIES[pack.chemistry], pack.cells, _currents(pack), pack.capacity)
-    builder = _Builder(document.place(())[0].parent, rating, faults)
+    file, rating = document.place(())[0], pack_rating(schema.pack, faults)
+    builder = _Builder(file.parent, rating, faults)
     for index, source in enumerate(schema.sources):
         builder.add_source(("sources", index), source)
     for index, target in enumerate(schema.targets or ()):
         builder.add_target(("targets", index), target)
     ports = tuple(builder.ports.values())
-    stale_after = _stale_after(schema.failsafe.stale_after, ports, faults)
-    faults.raise_any()
     control = ControlSettings(
         rating=rating,
         required_blocks={plan.name: plan.required_blocks for port in ports for plan in port.packs},
-        bank_max_current=_currents(schema.bank),
-        stale_after=stale_after,
+        bank_max_current=currents(schema.bank),
+        stale_after=_stale_after(schema.failsafe.stale_after, ports, faults),
         discharge_grace=schema.failsafe.discharge_grace,
+        on_pack_lost=schema.bank.on_pack_lost,
+        charging=charging(schema, faults),
     )
+    faults.raise_any()
     if not builder.targets:
         builder.warnings.append(
             "the configuration has no `targets`, so no inverter is told anything"
         )
-    targets, warnings = tuple(builder.targets), tuple(builder.warnings)
-    return Config(control, ports, targets, schema.monitor.listen, warnings)
+    targets, warnings = tuple(builder.targets), (*cautions(schema, rating), *builder.warnings)
+    state_file = _state_file(schema.state.folder, file)
+    return Config(control, ports, targets, schema.monitor.listen, warnings, state_file)
 
 
-def _currents(schema: PackSchema | BankSchema) -> dict[Direction, float]:
-    currents = {
-        Direction.CHARGE: schema.max_charge_current,
-        Direction.DISCHARGE: schema.max_discharge_current,
-    }
-    return {direction: value for direction, value in currents.items() if value is not None}
+def _state_file(folder: str | None, config: Path) -> Path | None:
+    if folder == "off":
+        return None
+    folder = folder or os.environ.get("STATE_DIRECTORY", "").partition(":")[0]
+    if not folder:
+        # Two gateways of one user must not share their state.
+        name = f"{config.stem}-{zlib.crc32(os.fsencode(config.absolute())):08x}"
+        folder = f"{os.environ.get('XDG_STATE_HOME') or '~/.local/state'}/bms-bridge/{name}"
+    # Unlike Path's, this function does not fail for a user who has no home.
+    return config.parent / os.path.expanduser(folder) / "state.json"  # noqa: PTH111
 
 
 def _stale_after(given: float | None, ports: Sequence[PortPlan], faults: Faults) -> float:

@@ -7,6 +7,15 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
 from bridge.battery.chemistry import CHEMISTRIES
+from bridge.config_values import (
+    CellRange,
+    CellVolts,
+    Points,
+    TemperatureCurve,
+    VoltageCurve,
+    word_of,
+)
+from bridge.control.settings import ChargingMode, OnPackLost
 from bridge.mapping.bms_schema import Baudrate, Gap, PollInterval, Timeout, UnitAddress
 from bridge.mapping.scalars import AmpereHours, Amperes, Identifier, Label, Line, OneOrMore, Seconds
 from bridge.mapping.validation import Schema
@@ -58,6 +67,20 @@ class PackSchema(Schema):
     max_charge_current: Amperes
     max_discharge_current: Amperes
     capacity: AmpereHours | None = None
+    # These replace the numbers of the chemistry.
+    charge_voltage: CellVolts | None = None
+    float_voltage: CellVolts | None = None
+    rebulk_voltage: CellVolts | None = None
+    nominal_voltage: CellVolts | None = None
+    discharge_voltage: CellVolts | None = None
+    safe_voltage: CellRange | None = None
+    possible_voltage: CellRange | None = None
+    charge_hysteresis: CellVolts | None = None
+    discharge_hysteresis: CellVolts | None = None
+    charge_by_voltage: VoltageCurve | None = None
+    discharge_by_voltage: VoltageCurve | None = None
+    charge_by_temperature: TemperatureCurve | None = None
+    discharge_by_temperature: TemperatureCurve | None = None
 
 
 class SourceSchema(Schema):
@@ -93,6 +116,22 @@ class MonitorSchema(Schema):
 class BankSchema(Schema):
     max_charge_current: Amperes | None = None
     max_discharge_current: Amperes | None = None
+    on_pack_lost: Annotated[OnPackLost, word_of(OnPackLost)] = OnPackLost.STOP_CHARGING
+
+
+class ChargingSchema(Schema):
+    mode: Annotated[ChargingMode, word_of(ChargingMode)] = ChargingMode.MANAGED
+    absorption_time: Annotated[Seconds, Field(ge=0, le=86_400)] | None = None
+    tail_current: Amperes | None = None
+    tail_time: Annotated[Seconds, Field(ge=0, le=86_400)] | None = None
+    rebulk_soc_drop: Points | None = None
+    rebulk_after: Annotated[Seconds, Field(ge=3600, le=365 * 86_400)] | None = None
+    reaction_time: Annotated[Seconds, Field(ge=1, le=600)] | None = None
+
+
+class StateSchema(Schema):
+    # None leaves the choice to the gateway; `off` keeps nothing.
+    folder: Annotated[Line, BeforeValidator(lambda it: "off" if it is False else it)] | None = None
 
 
 class FailsafeSchema(Schema):
@@ -107,3 +146,5 @@ class ConfigSchema(Schema):
     monitor: Annotated[MonitorSchema, Section] = Field(default_factory=MonitorSchema)
     bank: Annotated[BankSchema, Section] = Field(default_factory=BankSchema)
     failsafe: Annotated[FailsafeSchema, Section] = Field(default_factory=FailsafeSchema)
+    charging: Annotated[ChargingSchema, Section] = Field(default_factory=ChargingSchema)
+    state: Annotated[StateSchema, Section] = Field(default_factory=StateSchema)

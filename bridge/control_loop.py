@@ -7,32 +7,38 @@ import time
 from bridge.battery.reading import PackReading
 from bridge.battery.state import BankState
 from bridge.battery.status import PackStatus
-from bridge.control.decision import decide, stopped
+from bridge.control.decision import stopped
+from bridge.control.regulator import Memory, regulate
 from bridge.control.settings import ControlSettings
 from bridge.control.track import PackTrack, observe
-from bridge.control.watchdog import first_heard, next_deadline, pack_status
-from bridge.monitor.events import StateLog
+from bridge.control.watchdog import first_heard, link, next_deadline, pack_status
+from bridge.monitor.events import LinkLog, StateLog
 from bridge.runtime.notices import Notice
 from bridge.runtime.waiting import wait_until
+from bridge.state_file import Kept
 from bridge.targets.board import StateBoard
 
 log = logging.getLogger(__name__)
 
-# With every pack lost there is no deadline left, but the loop must still show that it lives.
+# Ramps go on between readings, and with every pack lost the loop must still show that it lives.
 IDLE_ROUND = 1.0
 
 _BELIEVED = "believed"
 
 
 class ControlLoop:
-    def __init__(self, settings: ControlSettings, board: StateBoard) -> None:
+    def __init__(
+        self, settings: ControlSettings, board: StateBoard, kept: Kept | None = None
+    ) -> None:
         self.rounds = 0
+        self._memory = Memory(kept.progress, kept.energy) if kept else Memory()
         self._settings = settings
         self._board = board
         self._started = time.monotonic()
         self._tracks = {name: PackTrack(name) for name in settings.required_blocks}
         self._doubts = {name: Notice(log, initially=_BELIEVED) for name in self._tracks}
         self._state_log = StateLog()
+        self._link_log = LinkLog(self._tracks)
         self._news = asyncio.Event()
         self._stopping = False
 
@@ -54,11 +60,19 @@ class ControlLoop:
         since = first_heard(tracks, self._started)
         return tuple(pack_status(track, self._settings, since, now) for track in tracks)
 
+    def kept(self) -> Kept:
+        return Kept(self._memory.progress, self._memory.energy)
+
     async def run(self) -> None:
         while True:
             now = time.monotonic()
             tracks = list(self._tracks.values())
-            self._publish(decide(tracks, self._settings, self._started, now), now)
+            self._memory = regulate(self._memory, tracks, self._settings, self._started, now)
+            since = first_heard(tracks, self._started)
+            for track in tracks:
+                if track.deadline is not None:
+                    self._link_log.update(track.name, link(track, self._settings, since, now), now)
+            self._publish(self._memory.state, now)
             self.rounds += 1
             deadline = next_deadline(tracks, self._settings, self._started, now)
             await wait_until(self._news, min(deadline, now + IDLE_ROUND))

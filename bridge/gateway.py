@@ -13,6 +13,7 @@ from bridge.monitor.server import serve_metrics
 from bridge.runtime import systemd
 from bridge.runtime.waiting import cancel_all
 from bridge.sources.poller import PortPoller
+from bridge.state_file import StateFile
 from bridge.targets.board import StateBoard
 from bridge.targets.can_node import CanNode
 
@@ -23,7 +24,9 @@ class Gateway:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._board = StateBoard()
-        self._control = ControlLoop(config.control, self._board)
+        self._state_file = StateFile(config.state_file) if config.state_file else None
+        kept = self._state_file.kept if self._state_file else None
+        self._control = ControlLoop(config.control, self._board, kept)
         self._pollers = [PortPoller(port, self._control.deliver) for port in config.ports]
         self._nodes = [CanNode(target, self._board) for target in config.targets]
 
@@ -56,6 +59,8 @@ class Gateway:
                 async with asyncio.timeout(FAREWELL_TIMEOUT):
                     await asyncio.gather(*(node.say_farewell() for node in self._nodes))
             await cancel_all(others)
+            if self._state_file:
+                await self._state_file.close(self._control.kept())
         for task in done:
             task.result()
 
@@ -63,6 +68,8 @@ class Gateway:
         yield self._control.run()
         for poller in self._pollers:
             yield poller.run()
+        if self._state_file:
+            yield self._state_file.keep(self._control.kept)
         if self._config.monitor:
             yield serve_metrics(self._config.monitor, self.snapshot)
         if timeout := systemd.watchdog_timeout():

@@ -54,9 +54,11 @@ ALARMS: Mapping[str, AlarmKind] = {
     "critical_alarm": AlarmKind(_BOTH, "An alarm of the BMS is at its highest level"),
     "temperature_sensor_fault": AlarmKind(_CHARGE, "A temperature probe has failed"),
     "measurement_fault": AlarmKind(_BOTH, "A measurement is missing or impossible"),
-    "current_sign_fault": AlarmKind(_BOTH, "The current's sign contradicts the BMS's status"),
+    "current_sign_fault": AlarmKind(_BOTH, "The current's sign contradicts the status or the SOC"),
     "internal_link_fault": AlarmKind(_BOTH, "The BMS has lost one of its own parts"),
     "bms_fault": AlarmKind(_BOTH, "The BMS reports a failure of its own"),
+    "pack_isolated": AlarmKind(_BOTH, "A pack has opened a switch, and the others carry on"),
+    "charge_limit_ignored": AlarmKind(_CHARGE, "The inverter goes on charging past the limit"),
     "bms_lost": AlarmKind(_BOTH, "The gateway has no fresh data from a BMS"),
     "gateway_stalled": AlarmKind(_BOTH, "The gateway did not renew its limits in time"),
 }

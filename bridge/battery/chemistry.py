@@ -1,5 +1,6 @@
 """The voltage and temperature window of each cell chemistry. Voltages are per cell."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
@@ -19,6 +20,13 @@ class Curve:
                 return y0 + (y1 - y0) * (x - x0) / (x1 - x0)
         return self.points[-1][1]
 
+    @property
+    def window(self) -> tuple[float, float]:
+        """Where the curve leaves zero and where it returns to it; infinite at an open end."""
+        edges = [-math.inf, *(x for x, _ in self.points), math.inf]
+        above = [index for index, (_, y) in enumerate(self.points) if y > 0]
+        return (edges[above[0]], edges[above[-1] + 2]) if above else (math.inf, -math.inf)
+
 
 @dataclass(frozen=True, slots=True)
 class Chemistry:
@@ -34,6 +42,20 @@ class Chemistry:
     discharge_by_voltage: Curve
     charge_by_temperature: Curve
     discharge_by_temperature: Curve
+    # What the cell's data sheet allows. No setting and no CVL may leave it.
+    safe_voltage: tuple[float, float] = (0.0, math.inf)
+    rebulk_voltage: float = 0.0
+    # How far a cell must come back from the end of its curve before its limit leaves zero.
+    charge_hysteresis: float = 0.1
+    discharge_hysteresis: float = 0.2
+
+    @property
+    def charge_cutoff(self) -> float:
+        return self.charge_by_voltage.window[1]
+
+    @property
+    def discharge_cutoff(self) -> float:
+        return self.discharge_by_voltage.window[0]
 
 
 CHEMISTRIES: Mapping[str, Chemistry] = {
@@ -48,6 +70,10 @@ CHEMISTRIES: Mapping[str, Chemistry] = {
         discharge_by_voltage=Curve(((2.80, 0), (2.90, 0.1), (3.05, 1))),
         charge_by_temperature=Curve(((0, 0), (5, 0.2), (15, 1), (45, 1), (55, 0))),
         discharge_by_temperature=Curve(((-20, 0), (-10, 1), (50, 1), (60, 0))),
+        safe_voltage=(2.50, 3.65),
+        rebulk_voltage=3.28,
+        charge_hysteresis=0.10,
+        discharge_hysteresis=0.20,
     ),
     "nmc": Chemistry(
         name="NMC",
@@ -60,6 +86,10 @@ CHEMISTRIES: Mapping[str, Chemistry] = {
         discharge_by_voltage=Curve(((3.00, 0), (3.10, 0.1), (3.35, 1))),
         charge_by_temperature=Curve(((0, 0), (5, 0.2), (15, 1), (35, 1), (45, 0))),
         discharge_by_temperature=Curve(((-20, 0), (-10, 1), (45, 1), (55, 0))),
+        safe_voltage=(2.75, 4.20),
+        rebulk_voltage=3.90,
+        charge_hysteresis=0.05,
+        discharge_hysteresis=0.20,
     ),
     "lto": Chemistry(
         name="LTO",
@@ -72,5 +102,9 @@ CHEMISTRIES: Mapping[str, Chemistry] = {
         discharge_by_voltage=Curve(((1.80, 0), (1.90, 0.1), (2.10, 1))),
         charge_by_temperature=Curve(((-20, 0), (0, 0.5), (10, 1), (45, 1), (55, 0))),
         discharge_by_temperature=Curve(((-30, 0), (-20, 1), (45, 1), (55, 0))),
+        safe_voltage=(1.50, 2.80),
+        rebulk_voltage=2.40,
+        charge_hysteresis=0.05,
+        discharge_hysteresis=0.20,
     ),
 }

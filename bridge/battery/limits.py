@@ -1,7 +1,7 @@
 """A limit is the minimum of named terms, so that it always has a reason."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Self
 
@@ -21,8 +21,13 @@ class Term(StrEnum):
     CHEMISTRY = "chemistry"
     BMS = "bms"
     FLOAT = "float"
+    STAGE = "stage"
+    HYSTERESIS = "hysteresis"
     CELL_VOLTAGE = "cell_voltage"
     TEMPERATURE = "temperature"
+    SHARING = "sharing"
+    OVERRUN = "overrun"
+    RAMP = "ramp"
 
 
 EXPLANATIONS: Mapping[Term, str] = {
@@ -38,14 +43,21 @@ EXPLANATIONS: Mapping[Term, str] = {
     Term.CHEMISTRY: "the chemistry's charge voltage",
     Term.BMS: "the BMS's own limit",
     Term.FLOAT: "the float voltage, while charging is barred",
+    Term.STAGE: "the battery has been charged, and floats",
+    Term.HYSTERESIS: "a cell reached the end of its voltage range and has not come back yet",
     Term.CELL_VOLTAGE: "a cell is near the end of its voltage range",
     Term.TEMPERATURE: "the cells are too hot or too cold",
+    Term.SHARING: "one pack takes more than its share of the current",
+    Term.OVERRUN: "the inverter does not keep to the charge current limit",
+    Term.RAMP: "the limit is on its way up",
 }
 
 
 @dataclass(frozen=True, slots=True)
 class Limit:
     terms: Mapping[Term, float]
+    # In a bank, the pack that a term comes from.
+    packs: Mapping[Term, str] = field(default_factory=dict)
 
     @property
     def value(self) -> float:
@@ -58,4 +70,7 @@ class Limit:
 
     def capped(self, term: Term, value: float) -> Self:
         """This limit with one more term. It can only come out lower."""
-        return type(self)({**self.terms, term: min(value, self.terms.get(term, value))})
+        return type(self)({**self.terms, term: min(value, self.terms.get(term, value))}, self.packs)
+
+    def without(self, term: Term) -> Self:
+        return type(self)({key: it for key, it in self.terms.items() if key != term}, self.packs)

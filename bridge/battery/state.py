@@ -1,10 +1,11 @@
 """The bank as it is presented to inverters."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
-from bridge.battery.alarms import Alarm, Severity
+from bridge.battery.alarms import Alarm, Direction, Severity
+from bridge.battery.charge import Energy, Progress
 from bridge.battery.limits import Limit, Term
 from bridge.battery.values import Value, Values
 
@@ -42,6 +43,12 @@ class BankState:
     discharge_voltage: float
     float_voltage: float
     valid_until: float
+    # None where the gateway does not manage the charge.
+    progress: Progress | None = None
+    energy: Energy = field(default_factory=Energy)
+
+    def current_limit(self, direction: Direction) -> Limit:
+        return self.charge_current if direction is Direction.CHARGE else self.discharge_current
 
     def outputs(self) -> dict[str, Value]:
         """The measurements and the limits, by their standard names."""

@@ -7,6 +7,7 @@ import argparse
 from collections.abc import Iterator
 
 from bridge.battery.alarms import Direction
+from bridge.battery.chemistry import Curve
 from bridge.cli.arguments import add_config
 from bridge.cli.text import Row, print_section, warn
 from bridge.config import Config, load_config
@@ -29,6 +30,7 @@ def execute(arguments: argparse.Namespace) -> int:
     if failures := [line for profile in _profiles(config) for line in failed_vectors(profile)]:
         raise InputError("\n".join(failures))
     print_section("Battery", _battery(config.control))
+    print_section("Charging", _charging(config))
     for port in config.ports:
         print_section(f"Port {port.settings.path}", _port(port))
     for target in config.targets:
@@ -56,11 +58,40 @@ def _battery(control: ControlSettings) -> Iterator[Row]:
         cap = control.bank_max_current.get(direction)
         in_all = "" if cap is None else f", {cap:g} A in all"
         yield f"{name} current", f"at most {rating.max_current[direction]:g} A a pack{in_all}"
-    yield "charge voltage", f"at most {rating.pack_voltage(chemistry.charge_voltage):g} V"
+    most = f"{rating.pack_voltage(chemistry.charge_voltage):g} V"
+    if not control.is_managed:
+        cap = rating.pack_voltage(control.passthrough_voltage)
+        most = f"{cap:g} V from the BMS, or {most} where it gives none"
+    yield "charge voltage", f"at most {most}"
     yield "float voltage", f"{rating.pack_voltage(chemistry.float_voltage):g} V"
     yield "discharge voltage", f"at least {rating.pack_voltage(chemistry.discharge_voltage):g} V"
     yield "stale after", f"{control.stale_after:.3g} s"
     yield "discharge grace", f"{control.discharge_grace:g} s"
+    if len(control.required_blocks) > 1:
+        yield "on pack lost", control.on_pack_lost
+
+
+def _charging(config: Config) -> Iterator[Row]:
+    control = config.control
+    charging, chemistry = control.charging, control.rating.chemistry
+    yield "mode", charging.mode
+    if control.is_managed:
+        tail = f"{charging.tail_time / 60:g} min at or below {control.tail_current:g} A a pack"
+        yield "absorption ends", f"after {tail}, or {charging.absorption_time / 60:g} min in all"
+        yield (
+            "bulk again",
+            f"{charging.rebulk_soc_drop:g} % down, below {chemistry.rebulk_voltage:g} V a cell, "
+            f"or after {charging.rebulk_after / 86_400:g} days",
+        )
+        yield "charge by cell", _curve(chemistry.charge_by_voltage, "V")
+        yield "discharge by cell", _curve(chemistry.discharge_by_voltage, "V")
+        yield "charge by temperature", _curve(chemistry.charge_by_temperature, "°C")
+        yield "discharge by temperature", _curve(chemistry.discharge_by_temperature, "°C")
+    yield "state file", str(config.state_file or "off")
+
+
+def _curve(curve: Curve, unit: str) -> str:
+    return ", ".join(f"{x:g} {unit}: {100 * share:g} %" for x, share in curve.points)
 
 
 def _port(port: PortPlan) -> Iterator[Row]:

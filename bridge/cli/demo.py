@@ -75,6 +75,7 @@ def _config(port: str, listen: str, stale_after: float) -> Config:
         "targets": {"profile": TARGET, "can": {"interface": "virtual", "channel": "demo"}},
         "monitor": {"listen": listen},
         "failsafe": {"stale_after": stale_after},
+        "state": {"folder": "off"},
     }
     return build_config(Document(settings, {(): (Path("demo"), 1)}))
 

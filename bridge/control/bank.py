@@ -1,10 +1,12 @@
-"""The measurements of packs in parallel, as those of one battery."""
+"""The measurements and alarms of packs in parallel, as those of one battery."""
 
 from collections.abc import Callable, Sequence
 from statistics import fmean
 
+from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.values import Value, number
 from bridge.control.settings import ControlSettings
+from bridge.control.terms import conducts
 from bridge.control.track import PackTrack
 
 
@@ -23,7 +25,6 @@ def combine(tracks: Sequence[PackTrack], settings: ControlSettings) -> dict[str,
         return fmean(known, weights)
 
     rules: dict[str, Callable[[list[float]], float]] = {
-        "voltage": fmean,
         "current": sum,
         "soc": by_capacity,
         "soh": by_capacity,
@@ -36,6 +37,7 @@ def combine(tracks: Sequence[PackTrack], settings: ControlSettings) -> dict[str,
         known = [value for pack in packs if (value := number(pack, name)) is not None]
         if len(known) == len(packs):
             bank[name] = round(rule(known), 6)
+    bank["voltage"] = bus_voltage(tracks)
 
     if probed := [track for track in tracks if track.probes]:
         temperatures = [value for track in probed for value in track.temperatures()]
@@ -45,6 +47,30 @@ def combine(tracks: Sequence[PackTrack], settings: ControlSettings) -> dict[str,
     return bank
 
 
+def bus_voltage(tracks: Sequence[PackTrack]) -> float:
+    """Behind an open switch, a pack has a voltage of its own."""
+    joined = [track for track in tracks if all(conducts(track, way) for way in Direction.BOTH)]
+    return round(fmean(reported(joined or tracks, "voltage")), 6)
+
+
+def reported(tracks: Sequence[PackTrack], name: str) -> list[float]:
+    return [value for track in tracks if (value := track.number(name)) is not None]
+
+
+def combined_alarms(tracks: Sequence[PackTrack]) -> frozenset[Alarm]:
+    """A protection stops an inverter, so one whose pack has left the others only warns."""
+    carried = {way for track in tracks for way in Direction.BOTH if conducts(track, way)}
+    alarms = set()
+    for track in tracks:
+        left = {way for way in carried if not conducts(track, way)}
+        if left:
+            alarms.add(Alarm("pack_isolated", Severity.WARNING))
+        for alarm in track.alarms():
+            binds = any(alarm.blocks(way) and way not in left for way in Direction.BOTH)
+            alarms.add(alarm if binds else Alarm(alarm.name, Severity.WARNING))
+    return frozenset(alarms)
+
+
 def _mean_temperature(track: PackTrack) -> float:
-    reported = number(track.last_values(), "temperature_mean")
-    return fmean(track.temperatures()) if reported is None else reported
+    own = track.number("temperature_mean")
+    return fmean(track.temperatures()) if own is None else own

@@ -1,4 +1,4 @@
-"""The one decision that every target encodes."""
+"""The limits that follow from what the packs say now. Nothing downstream can raise them."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,10 +8,9 @@ from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.limits import Limit, Term
 from bridge.battery.state import BankState
 from bridge.battery.status import Link
-from bridge.battery.values import number
-from bridge.control.bank import combine
-from bridge.control.settings import ControlSettings
-from bridge.control.terms import conducts, parallel_limit
+from bridge.control.bank import combine, combined_alarms, reported
+from bridge.control.settings import ControlSettings, OnPackLost
+from bridge.control.terms import conducts, members, parallel_limit
 from bridge.control.track import PackTrack
 from bridge.control.watchdog import STARTUP_WAIT, first_heard, link, next_deadline
 
@@ -34,34 +33,35 @@ def decide(
     # When all packs fall silent together, all stay in the measurements, which then do not jump.
     cutoff = max(deadlines.values()) - settings.stale_after
     measured = [track for track in heard if deadlines[track.name] > cutoff]
+    fresh = [track for track in heard if links[track.name] is Link.FRESH]
+    carries_on = bool(fresh) and settings.on_pack_lost is OnPackLost.CONTINUE
+    # A lost pack may still conduct, so what it last said is not lifted by its silence.
+    heeded = trusted if carries_on else heard
+    charged = fresh if carries_on else trusted or heard
     rating = settings.rating
     state = BankState(
         measurements=combine(measured, settings),
-        alarms=frozenset(alarm for track in trusted for alarm in track.alarms()),
-        charge_current=parallel_limit(trusted or heard, Direction.CHARGE, settings, now),
+        alarms=combined_alarms(trusted),
+        charge_current=parallel_limit(charged, Direction.CHARGE, settings, now),
         discharge_current=parallel_limit(trusted or heard, Direction.DISCHARGE, settings, now),
-        charge_voltage=Limit(
-            {Term.CHEMISTRY: rating.pack_voltage(rating.chemistry.charge_voltage)}
-        ),
+        charge_voltage=_highest_charge_voltage(members(heeded, Direction.CHARGE), settings),
         discharge_voltage=max(
             [
                 rating.pack_voltage(rating.chemistry.discharge_voltage),
-                *_reported(heard, "discharge_voltage_limit"),
+                *reported(heeded, "discharge_voltage_limit"),
             ]
         ),
         float_voltage=rating.pack_voltage(rating.chemistry.float_voltage),
         valid_until=next_deadline(tracks, settings, started, now) + LEASE_MARGIN,
     )
-    connected = [track for track in heard if conducts(track, Direction.CHARGE)]
-    state = _under_bms_voltage(state, connected or heard, settings)
-    if len(trusted) < len(heard):
-        # A lost pack may still conduct, so what it last said must not be lifted by its silence.
+    state = _under_bms_voltage(state, members(heeded, Direction.CHARGE), settings)
+    if len(trusted) < len(heeded):
         before = parallel_limit(heard, Direction.DISCHARGE, settings, now)
         remaining = min(before.value, state.discharge_current.value)
         state = replace(
             state, discharge_current=state.discharge_current.capped(Term.STALE, remaining)
         )
-    return _fail_safe(state, links)
+    return _fail_safe(state, links, settings.on_pack_lost)
 
 
 def stopped(state: BankState, settings: ControlSettings) -> BankState:
@@ -84,16 +84,19 @@ def _trusted(
     ]
 
 
-def _reported(tracks: Sequence[PackTrack], name: str) -> list[float]:
-    values = (number(track.last_values(), name) for track in tracks)
-    return [value for value in values if value is not None]
+def _highest_charge_voltage(tracks: Sequence[PackTrack], settings: ControlSettings) -> Limit:
+    rating = settings.rating
+    voltage = rating.chemistry.charge_voltage
+    if not settings.is_managed and len(reported(tracks, "charge_voltage_limit")) == len(tracks):
+        voltage = settings.passthrough_voltage
+    return Limit({Term.CHEMISTRY: rating.pack_voltage(voltage)})
 
 
 def _under_bms_voltage(
     state: BankState, tracks: Sequence[PackTrack], settings: ControlSettings
 ) -> BankState:
     rating = settings.rating
-    for voltage in _reported(tracks, "charge_voltage_limit"):
+    for voltage in reported(tracks, "charge_voltage_limit"):
         if voltage < rating.pack_voltage(rating.chemistry.nominal_voltage):
             # It can only mean "stop". Passed on, it would make inverters empty the battery.
             state = state.without_charge(Term.BMS)
@@ -102,15 +105,17 @@ def _under_bms_voltage(
     return state
 
 
-def _fail_safe(state: BankState, links: Mapping[str, Link]) -> BankState:
+def _fail_safe(state: BankState, links: Mapping[str, Link], policy: OnPackLost) -> BankState:
     present = set(links.values())
     if Link.WAITING in present:
         state = state.without_charge(Term.STARTUP)
     if not present & {Link.GRACE, Link.LOST}:
         return state
-    state = state.without_charge(Term.STALE)
+    if policy is not OnPackLost.CONTINUE or Link.FRESH not in present:
+        state = state.without_charge(Term.STALE)
     severity = Severity.WARNING
-    if not present & {Link.FRESH, Link.GRACE}:
+    stops = policy is OnPackLost.STOP and Link.LOST in present
+    if stops or not present & {Link.FRESH, Link.GRACE}:
         state = state.without_discharge(Term.STALE)
         severity = Severity.PROTECTION
     return replace(state, alarms=state.alarms | {Alarm("bms_lost", severity)})

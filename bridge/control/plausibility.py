@@ -9,12 +9,13 @@ from bridge.control.settings import PackRating
 POSSIBLE_TEMPERATURE = (-50.0, 125.0)
 # Below this, a sensor's offset can have either sign.
 LEAST_TELLING_CURRENT = 2.0
+# The configured limits may be far below what the pack can do, as during commissioning.
+_ALWAYS_POSSIBLE_CURRENT = 1000.0
 
+VOLTAGES = ("voltage", "cell_voltage_min", "cell_voltage_max")
 # Losing one of these could lift a limit, so an impossible one discredits the whole reading.
 _DECISIVE = (
-    "voltage",
-    "cell_voltage_min",
-    "cell_voltage_max",
+    *VOLTAGES,
     "charge_current_limit",
     "discharge_current_limit",
     "charge_voltage_limit",
@@ -22,7 +23,6 @@ _DECISIVE = (
 )
 
 _FIXED_RANGES = {
-    "current": (-10_000.0, 10_000.0),
     "soc": (0.0, 100.0),
     "soh": (0.0, 150.0),
     "cycles": (0.0, math.inf),
@@ -59,16 +59,24 @@ def objection(reading: PackReading, known: Values, rating: PackRating) -> str | 
             return f"{name} = {reading.values[name]} is impossible; check the profile and `pack`"
     if (count := number(reading.values, "cell_count")) not in (None, rating.cells):
         return f"the BMS counts {count:g} cells, not {rating.cells}; check `pack.cells`"
-    return _cell_count_objection({**known, **reading.values}, rating)
+    values = {**known, **reading.values}
+    # Each reading answers only for what it says itself: a slow list may be many cycles old.
+    if "cell_voltages" in reading.values and (reason := _cell_sum_objection(values, rating)):
+        return reason
+    if reading.values.keys().isdisjoint(VOLTAGES):
+        return None
+    return _cell_count_objection(values, rating)
+
+
+def is_telling(current: float, rating: PackRating) -> bool:
+    return abs(current) >= max(LEAST_TELLING_CURRENT, 0.01 * max(rating.max_current.values()))
 
 
 def sign_agrees(values: Values, rating: PackRating) -> bool | None:
     """Whether the current flows the way that the BMS's status says; None if neither tells."""
     current, charging = number(values, "current"), values.get("charging")
     discharging = values.get("discharging")
-    if current is None or bool(charging) == bool(discharging):
-        return None
-    if abs(current) < max(LEAST_TELLING_CURRENT, 0.01 * max(rating.max_current.values())):
+    if current is None or bool(charging) == bool(discharging) or not is_telling(current, rating):
         return None
     return (current > 0) == bool(charging)
 
@@ -80,9 +88,28 @@ def _range(name: str, rating: PackRating) -> tuple[float, float] | None:
             return low, high
         case "voltage":
             return rating.pack_voltage(low), rating.pack_voltage(high)
+        case "current":
+            most = max(_ALWAYS_POSSIBLE_CURRENT, 10 * max(rating.max_current.values()))
+            return -most, most
         case "discharge_voltage_limit":
             return 0.0, rating.pack_voltage(rating.chemistry.float_voltage)
     return _FIXED_RANGES.get(name)
+
+
+def _tolerance(cell: float, voltage: float) -> float:
+    """Under one cell in a short string; a long one needs room for its measuring error."""
+    return max(0.75 * cell, 0.03 * voltage)
+
+
+def _cell_sum_objection(values: Values, rating: PackRating) -> str | None:
+    voltage, listed = number(values, "voltage"), values["cell_voltages"]
+    items = listed if isinstance(listed, tuple) else ()
+    cells = [item for item in items if isinstance(item, int | float)]
+    if voltage is None or len(cells) != rating.cells:
+        return None
+    if abs(sum(cells) - voltage) <= _tolerance(voltage / rating.cells, voltage):
+        return None
+    return f"the cells add up to {sum(cells):.2f} V, but the pack has {voltage:g} V"
 
 
 def _cell_count_objection(values: Values, rating: PackRating) -> str | None:
@@ -91,8 +118,7 @@ def _cell_count_objection(values: Values, rating: PackRating) -> str | None:
     lowest, highest = number(values, "cell_voltage_min"), number(values, "cell_voltage_max")
     if voltage is None or lowest is None or highest is None:
         return None
-    # Under one cell in a short string; a long one needs room for its measuring error.
-    tolerance = max(0.75 * lowest, 0.03 * voltage)
+    tolerance = _tolerance(lowest, voltage)
     if rating.cells * lowest - tolerance <= voltage <= rating.cells * highest + tolerance:
         return None
     return (

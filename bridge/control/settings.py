@@ -1,10 +1,22 @@
 """What the safety core is told of the installation."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import StrEnum
 
 from bridge.battery.alarms import Direction
 from bridge.battery.chemistry import Chemistry
+
+
+class ChargingMode(StrEnum):
+    MANAGED = "managed"
+    PASSTHROUGH = "passthrough"
+
+
+class OnPackLost(StrEnum):
+    STOP_CHARGING = "stop_charging"
+    CONTINUE = "continue"
+    STOP = "stop"
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +31,21 @@ class PackRating:
 
 
 @dataclass(frozen=True, slots=True)
+class Charging:
+    mode: ChargingMode = ChargingMode.MANAGED
+    absorption_time: float = 3600.0
+    # For each pack. None stands for a twentieth of its configured charge current.
+    tail_current: float | None = None
+    tail_time: float = 600.0
+    rebulk_soc_drop: float = 10.0
+    rebulk_after: float = 14 * 86_400.0
+    # How long an inverter may take to follow a lower limit.
+    reaction_time: float = 15.0
+    # In passthrough, the cell voltage that the user has configured as the most, if any.
+    voltage_cap: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class ControlSettings:
     rating: PackRating
     # For each pack, the blocks without which its reading is not whole.
@@ -26,3 +53,19 @@ class ControlSettings:
     bank_max_current: Mapping[Direction, float]
     stale_after: float
     discharge_grace: float = 0.0
+    on_pack_lost: OnPackLost = OnPackLost.STOP_CHARGING
+    charging: Charging = field(default_factory=Charging)
+
+    @property
+    def is_managed(self) -> bool:
+        return self.charging.mode is ChargingMode.MANAGED
+
+    @property
+    def passthrough_voltage(self) -> float:
+        """The most that a BMS may ask for, for each cell."""
+        return self.charging.voltage_cap or self.rating.chemistry.safe_voltage[1]
+
+    @property
+    def tail_current(self) -> float:
+        given = self.charging.tail_current
+        return self.rating.max_current[Direction.CHARGE] / 20 if given is None else given

@@ -7,49 +7,40 @@ from operator import attrgetter
 from bridge.battery.alarms import Direction
 from bridge.battery.chemistry import Chemistry, Curve
 from bridge.battery.limits import Limit, Term
-from bridge.battery.values import number
 from bridge.control.settings import ControlSettings, PackRating
 from bridge.control.track import PackTrack
 
 
 @dataclass(frozen=True, slots=True)
 class _Inputs:
-    """Where one direction finds its values and curves."""
+    """Where one direction finds its values and its curve."""
 
     bms_limit: str
     switch: str
-    leading_cell: str
-    by_voltage: Callable[[Chemistry], Curve]
     by_temperature: Callable[[Chemistry], Curve]
 
 
 _INPUTS: Mapping[Direction, _Inputs] = {
     Direction.CHARGE: _Inputs(
-        "charge_current_limit",
-        "charge_switch",
-        "cell_voltage_max",
-        attrgetter("charge_by_voltage"),
-        attrgetter("charge_by_temperature"),
+        "charge_current_limit", "charge_switch", attrgetter("charge_by_temperature")
     ),
     Direction.DISCHARGE: _Inputs(
-        "discharge_current_limit",
-        "discharge_switch",
-        "cell_voltage_min",
-        attrgetter("discharge_by_voltage"),
-        attrgetter("discharge_by_temperature"),
+        "discharge_current_limit", "discharge_switch", attrgetter("discharge_by_temperature")
     ),
 }
+
+_FROM_CURVES = (Term.CELL_VOLTAGE, Term.HYSTERESIS, Term.TEMPERATURE)
 
 
 def pack_terms(
     track: PackTrack, direction: Direction, rating: PackRating, now: float
 ) -> dict[Term, float]:
-    inputs, values = _INPUTS[direction], track.last_values()
-    maximum = rating.max_current[direction]
-    cell = number(values, inputs.leading_cell)
-    share = 0.0 if cell is None else inputs.by_voltage(rating.chemistry)(cell)
-    terms = {Term.CONFIGURED: maximum, Term.CELL_VOLTAGE: maximum * share}
-    if (own := number(values, inputs.bms_limit)) is not None:
+    inputs, maximum = _INPUTS[direction], rating.max_current[direction]
+    taper = track.tapers.get(direction)
+    terms = {Term.CONFIGURED: maximum, Term.CELL_VOLTAGE: maximum * taper.share if taper else 0.0}
+    if taper and taper.is_waiting:
+        terms[Term.HYSTERESIS] = 0.0
+    if (own := track.number(inputs.bms_limit)) is not None:
         terms[Term.BMS] = own
     if temperatures := track.temperatures():
         curve = inputs.by_temperature(rating.chemistry)
@@ -63,10 +54,25 @@ def pack_terms(
     return terms
 
 
+def pack_limit(
+    track: PackTrack, direction: Direction, settings: ControlSettings, now: float
+) -> Limit:
+    terms = pack_terms(track, direction, settings.rating, now)
+    # Where a BMS gives no limit there is nothing to pass through, and the curves stay.
+    if not settings.is_managed and Term.BMS in terms:
+        terms = {term: value for term, value in terms.items() if term not in _FROM_CURVES}
+    return Limit(terms)
+
+
 def conducts(track: PackTrack, direction: Direction) -> bool:
     """A switch in an unknown state may be closed, so its pack's limits must count."""
     switch = track.values.get(_INPUTS[direction].switch)
     return switch is None or bool(switch.value)
+
+
+def members(tracks: Sequence[PackTrack], direction: Direction) -> Sequence[PackTrack]:
+    """With every switch open, all packs count: their own terms give the zero and its reason."""
+    return [track for track in tracks if conducts(track, direction)] or tracks
 
 
 def parallel_limit(
@@ -76,13 +82,14 @@ def parallel_limit(
 
     An inverter cannot steer current between packs, so a sum would overload the weakest.
     """
-    # With every switch open, all packs count: their own terms then give the zero and its reason.
-    members = [track for track in tracks if conducts(track, direction)] or tracks
+    carrying = members(tracks, direction)
     terms: dict[Term, float] = {}
-    for track in members:
-        for term, value in pack_terms(track, direction, settings.rating, now).items():
-            total = value * len(members)
-            terms[term] = min(total, terms.get(term, total))
+    packs: dict[Term, str] = {}
+    for track in carrying:
+        for term, value in pack_limit(track, direction, settings, now).terms.items():
+            if term not in terms or value * len(carrying) < terms[term]:
+                terms[term], packs[term] = value * len(carrying), track.name
     if direction in settings.bank_max_current:
         terms[Term.BANK] = settings.bank_max_current[direction]
-    return Limit(terms)
+    del packs[Term.CONFIGURED]
+    return Limit(terms, packs if len(settings.required_blocks) > 1 else {})

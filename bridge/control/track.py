@@ -3,25 +3,25 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
-from bridge.battery.alarms import Alarm, Severity
+from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.reading import PackReading
-from bridge.battery.values import ESSENTIAL, Value
-from bridge.control.plausibility import is_possible, objection, sign_agrees
+from bridge.battery.values import ESSENTIAL, Value, Values, number
+from bridge.control.plausibility import VOLTAGES, is_possible, objection, sign_agrees
 from bridge.control.settings import ControlSettings
+from bridge.control.soc import SocStep, SocTrend, follow_trend, hold_back_step
+from bridge.control.taper import Taper, tapers_after
 
 _T = TypeVar("_T")
 
-# Both directions need these. If one goes stale, the pack is lost even though it answers.
-_VITAL = ("voltage", "cell_voltage_min", "cell_voltage_max")
 _PROBES = ("temperature_min", "temperature_max", "temperature_mean", "cell_temperatures")
 # Current and status are sampled at different moments, so they may disagree briefly.
 SIGN_CONFLICT_FOR = 3.0
 
 _WRONG_SIGN = (
-    "the current's sign contradicts the BMS's own status; change `current_positive` under the "
-    "source's `options`, or the profile's scale"
+    "the current's sign contradicts the BMS's own status or state of charge; change "
+    "`current_positive` under the source's `options`, or the profile's scale"
 )
 
 
@@ -40,6 +40,8 @@ class Rejection:
     alarms: frozenset[Alarm]
     # Protections that the rejected reading before it showed too.
     confirmed: frozenset[Alarm]
+    values: Values = field(default_factory=dict)
+    expires: float = -math.inf
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +62,25 @@ class PackTrack:
     rejections: Mapping[str, Rejection] = field(default_factory=dict)
     sign_conflict_since: float = math.inf
     has_wrong_sign: bool = False
+    soc_trend: SocTrend = field(default_factory=SocTrend)
+    soc_step: SocStep | None = None
+    tapers: Mapping[Direction, Taper] = field(default_factory=dict)
+    previous_current: float | None = None
+
+    def number(self, name: str) -> float | None:
+        """The last known value, however old."""
+        dated = self.values.get(name)
+        return dated.value if dated and isinstance(dated.value, int | float) else None
+
+    @property
+    def is_sign_refuted(self) -> bool:
+        return self.has_wrong_sign or self.soc_trend.refutes_sign
+
+    @property
+    def reliable_current(self) -> float | None:
+        """The current, if a limit may be based on it."""
+        is_disputed = self.is_sign_refuted or self.sign_conflict_since < math.inf
+        return None if is_disputed or "current" in self.frozen else self.number("current")
 
     def last_values(self) -> dict[str, Value]:
         return {name: dated.value for name, dated in self.values.items()}
@@ -81,7 +102,7 @@ class PackTrack:
         warnings = {
             "temperature_sensor_fault": not self.probes or self.broken_probes - self.probes.keys(),
             "measurement_fault": self.frozen,
-            "current_sign_fault": self.has_wrong_sign,
+            "current_sign_fault": self.is_sign_refuted,
         }
         alarms.update(Alarm(name, Severity.WARNING) for name, holds in warnings.items() if holds)
         return frozenset(alarms)
@@ -95,19 +116,24 @@ class PackTrack:
         lacking = [name for name in ESSENTIAL if name not in self.values or name in self.frozen]
         if lacking:
             return f"the BMS gives no possible value for {', '.join(lacking)}; check the profile"
-        return _WRONG_SIGN if self.has_wrong_sign else None
+        return _WRONG_SIGN if self.is_sign_refuted else None
 
 
 def observe(track: PackTrack, reading: PackReading, settings: ControlSettings) -> PackTrack:
     """The track after one more reading. A rejected reading refreshes nothing."""
-    others = {
-        name: dated.value
-        for name, dated in track.values.items()
-        if dated.block != reading.block and reading.at < dated.expires
+    if reason := _objection(track, reading, settings):
+        return _rejected(track, reading, reason, settings)
+    reading, soc_step = hold_back_step(reading, track.number("soc"), track.soc_step)
+    accepted = _accepted(track, reading, settings)
+    is_back = track.deadline is None or track.deadline <= reading.at
+    changes: dict[str, Any] = {
+        "soc_step": soc_step,
+        "tapers": tapers_after(track.tapers, reading, settings.rating.chemistry, is_back=is_back),
     }
-    if reason := objection(reading, others, settings.rating):
-        return _rejected(track, reading, reason)
-    return _with_sign_checked(_accepted(track, reading, settings), reading, settings)
+    if "current" in reading.values:
+        changes |= _sign_checks(accepted, reading.at, settings, is_back=is_back)
+        changes["previous_current"] = None if is_back else track.number("current")
+    return replace(accepted, **changes)
 
 
 def doubt_about(
@@ -120,14 +146,41 @@ def doubt_about(
     return replace(track, has_wrong_sign=track.sign_conflict_since < math.inf).doubt(settings)
 
 
-def _rejected(track: PackTrack, reading: PackReading, reason: str) -> PackTrack:
+def _objection(track: PackTrack, reading: PackReading, settings: ControlSettings) -> str | None:
+    believed = {
+        name: dated.value
+        for name, dated in track.values.items()
+        if dated.block != reading.block and reading.at < dated.expires
+    }
+    reason = objection(reading, believed, settings.rating)
+    # A load step between two blocks makes each contradict the other's older values. Then the
+    # one that was rejected in this cycle is the right one to compare with.
+    for block, rejection in track.rejections.items():
+        is_of_this_cycle = block != reading.block and reading.at < rejection.expires
+        if is_of_this_cycle and not objection(
+            reading, {**believed, **rejection.values}, settings.rating
+        ):
+            return None
+    return reason
+
+
+def _rejected(
+    track: PackTrack, reading: PackReading, reason: str, settings: ControlSettings
+) -> PackTrack:
     protections = frozenset(a for a in reading.alarms if a.severity is Severity.PROTECTION)
     before = track.rejections.get(reading.block)
     confirmed = before.confirmed | protections & before.alarms if before else frozenset()
+    possible = {
+        name: value
+        for name, value in reading.values.items()
+        if is_possible(name, value, settings.rating)
+    }
+    expires = reading.at + settings.stale_after
+    rejection = Rejection(reason, protections, confirmed, possible, expires)
     return replace(
         track,
         rejected_readings=track.rejected_readings + 1,
-        rejections={**track.rejections, reading.block: Rejection(reason, protections, confirmed)},
+        rejections={**track.rejections, reading.block: rejection},
     )
 
 
@@ -172,7 +225,8 @@ def _accepted(track: PackTrack, reading: PackReading, settings: ControlSettings)
     if required <= block_alarms.keys() and all(name in values for name in ESSENTIAL):
         deadline = min(
             *(block_alarms[block].expires for block in required),
-            *(values[name].expires for name in _VITAL),
+            # Both directions need these: without one, the pack is lost although it answers.
+            *(values[name].expires for name in VOLTAGES),
         )
     return replace(
         track,
@@ -192,18 +246,17 @@ def _accepted(track: PackTrack, reading: PackReading, settings: ControlSettings)
     )
 
 
-def _with_sign_checked(
-    track: PackTrack, reading: PackReading, settings: ControlSettings
-) -> PackTrack:
-    """The verdict stands while the battery rests, until a current flows that agrees."""
-    if "current" not in reading.values:
-        return track
-    agrees = sign_agrees(track.fresh_values(reading.at), settings.rating)
-    since = min(track.sign_conflict_since, reading.at) if agrees is False else math.inf
-    is_wrong = not agrees and (track.has_wrong_sign or reading.at - since >= SIGN_CONFLICT_FOR)
-    if (since, is_wrong) == (track.sign_conflict_since, track.has_wrong_sign):
-        return track
-    return replace(track, sign_conflict_since=since, has_wrong_sign=is_wrong)
+def _sign_checks(
+    track: PackTrack, now: float, settings: ControlSettings, *, is_back: bool
+) -> dict[str, Any]:
+    """A verdict stands while the battery rests, until a current flows that agrees."""
+    values = track.fresh_values(now)
+    agrees = sign_agrees(values, settings.rating)
+    since = min(track.sign_conflict_since, now) if agrees is False else math.inf
+    is_wrong = not agrees and (track.has_wrong_sign or now - since >= SIGN_CONFLICT_FOR)
+    trend = SocTrend(track.soc_trend.refutes_sign) if is_back else track.soc_trend
+    trend = follow_trend(trend, number(values, "soc"), number(values, "current"), settings.rating)
+    return {"sign_conflict_since": since, "has_wrong_sign": is_wrong, "soc_trend": trend}
 
 
 def _probes(reading: PackReading) -> Iterator[tuple[str, float]]:

@@ -28,7 +28,7 @@ def parse_quantity(value: object, units: Mapping[str, float]) -> object:
 
 
 def parse_seconds(value: object) -> object:
-    return parse_quantity(value, {"s": 1, "ms": 0.001, "min": 60, "h": 3600})
+    return parse_quantity(value, {"s": 1, "ms": 0.001, "min": 60, "h": 3600, "d": 86_400})
 
 
 def _matching(pattern: str, rule: str) -> AfterValidator:

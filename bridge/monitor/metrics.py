@@ -6,6 +6,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from bridge.battery.alarms import Alarm
+from bridge.battery.charge import Stage
 from bridge.battery.limits import Limit
 from bridge.battery.state import CEILINGS, FLOORS, BankState
 from bridge.battery.status import Link, Snapshot
@@ -36,6 +37,7 @@ class GatewayCollector(Collector):
         snapshot = self._snapshot()
         yield from _bank(snapshot)
         yield from _limits(snapshot.bank)
+        yield from _charge(snapshot.bank)
         yield from _packs(snapshot)
         yield from _links(snapshot)
 
@@ -78,6 +80,39 @@ def _limits(bank: BankState | None) -> Iterator[Metric]:
         "1 for the term that sets a current limit, 0 for the others",
         ("direction", "term"),
         (((direction, term), term is limit.reason) for direction, limit, term in terms),
+    )
+
+
+def _charge(bank: BankState | None) -> Iterator[Metric]:
+    terms = bank.charge_voltage.terms if bank else {}
+    reason = bank.charge_voltage.reason if bank else None
+    yield _gauge(
+        "charge_voltage_term_volts",
+        "Each term of the charge voltage limit; the limit is the least of them",
+        ("term",),
+        (((term,), value) for term, value in terms.items()),
+    )
+    yield _gauge(
+        "charge_voltage_term_binding",
+        "1 for the term that sets the charge voltage limit, 0 for the others",
+        ("term",),
+        (((term,), term is reason) for term in terms),
+    )
+    progress = bank.progress if bank else None
+    yield _gauge(
+        "charge_stage",
+        "1 for the bank's charge stage, 0 for the others",
+        ("stage",),
+        (((stage,), stage is progress.stage) for stage in Stage) if progress else (),
+    )
+    energy = bank.energy if bank else None
+    yield _counter(
+        "bank_energy_joules",
+        "Energy into and out of the bank, kept across restarts",
+        ("direction",),
+        ((("charge",), energy.charged_joules), (("discharge",), energy.discharged_joules))
+        if energy
+        else (),
     )
 
 

@@ -54,7 +54,8 @@ frames:
         or protection.discharge_temperature_low or protection.ambient_temperature_low
       protection_discharge_current: >-
         protection.discharge_current_high or protection.current_high or protection.short_circuit
-      protection_charge_current: protection.charge_current_high or protection.current_high
+      protection_charge_current: >-
+        protection.charge_current_high or protection.current_high or protection.charge_limit_ignored
       protection_system_error: >-
         protection.bms_lost or protection.bms_fault or protection.internal_link_fault
         or protection.measurement_fault or protection.temperature_sensor_fault
@@ -75,7 +76,8 @@ frames:
         or warning.discharge_temperature_low or warning.ambient_temperature_low
       warning_discharge_current: >-
         warning.discharge_current_high or warning.current_high or warning.short_circuit
-      warning_charge_current: warning.charge_current_high or warning.current_high
+      warning_charge_current: >-
+        warning.charge_current_high or warning.current_high or warning.charge_limit_ignored
       warning_system_error: >-
         warning.bms_lost or warning.bms_fault or warning.internal_link_fault
         or warning.measurement_fault or warning.temperature_sensor_fault

@@ -1,0 +1,59 @@
+"""The part of the configuration that the safety core is given: the pack and how to charge it."""
+
+from dataclasses import fields, replace
+
+from bridge.battery.alarms import Direction
+from bridge.battery.chemistry import CHEMISTRIES, Chemistry
+from bridge.battery.chemistry_checks import contradictions
+from bridge.config_schema import BankSchema, ConfigSchema, PackSchema
+from bridge.control.settings import Charging, ChargingMode, PackRating
+from bridge.mapping.validation import Faults
+
+
+def currents(schema: PackSchema | BankSchema) -> dict[Direction, float]:
+    given = {
+        Direction.CHARGE: schema.max_charge_current,
+        Direction.DISCHARGE: schema.max_discharge_current,
+    }
+    return {direction: value for direction, value in given.items() if value is not None}
+
+
+def pack_rating(pack: PackSchema, faults: Faults) -> PackRating:
+    overrides = {
+        field.name: value
+        for field in fields(Chemistry)
+        if (value := getattr(pack, field.name, None)) is not None
+    }
+    chemistry = replace(CHEMISTRIES[pack.chemistry], **overrides)
+    for contradiction in contradictions(chemistry):
+        key = next(key for key in contradiction.keys if key in overrides)
+        faults.add(("pack", key), contradiction.message)
+    return PackRating(chemistry, pack.cells, currents(pack), pack.capacity)
+
+
+def charging(schema: ConfigSchema, faults: Faults) -> Charging:
+    given = {key: value for key, value in schema.charging if value is not None}
+    result = Charging(**given, voltage_cap=schema.pack.charge_voltage)
+    if result.tail_current is not None and result.tail_current >= schema.pack.max_charge_current:
+        faults.add(("charging", "tail_current"), "must be below `pack.max_charge_current`")
+    if result.mode is ChargingMode.PASSTHROUGH:
+        for key in given.keys() - {"mode", "reaction_time"}:
+            faults.add(("charging", key), "has no effect with `mode: passthrough`; remove one")
+    return result
+
+
+def cautions(schema: ConfigSchema, rating: PackRating) -> list[str]:
+    """Settings that some batteries need and that would harm most."""
+    found = []
+    coldest = CHEMISTRIES[schema.pack.chemistry].charge_by_temperature.window[0]
+    if rating.chemistry.charge_by_temperature.window[0] < coldest:
+        found.append(
+            f"`pack.charge_by_temperature` allows charging below {coldest:g} °C, which ruins "
+            f"{rating.chemistry.name} cells unless the pack heats itself or is made for it"
+        )
+    if schema.charging.mode is ChargingMode.PASSTHROUGH:
+        found.append(
+            "with `charging.mode: passthrough`, only the BMS guards against frost, heat and a "
+            "full or empty cell"
+        )
+    return found

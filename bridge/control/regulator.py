@@ -1,0 +1,118 @@
+"""The decision that every target encodes: that of the moment, lowered by what has gone before."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from bridge.battery.alarms import Alarm, Direction, Severity
+from bridge.battery.charge import Energy, Progress
+from bridge.battery.limits import Limit, Term
+from bridge.battery.state import BankState
+from bridge.control.charge_voltage import backed_off, descended
+from bridge.control.decision import decide
+from bridge.control.overrun import Overrun, watch
+from bridge.control.sample import Sample, sample_of
+from bridge.control.settings import ControlSettings
+from bridge.control.sharing import Sharing, shared
+from bridge.control.stages import advance
+from bridge.control.track import PackTrack
+
+# From 0 to the configured charge current.
+RAMP_TIME = 5.0
+# Call `regulate` at least this often. Nothing is known of a longer pause, so it counts as this.
+LONGEST_STEP = 2.0
+
+
+@dataclass(frozen=True, slots=True)
+class Memory:
+    """What one decision leaves to the next."""
+
+    progress: Progress = field(default_factory=Progress)
+    energy: Energy = field(default_factory=Energy)
+    # The decision itself, or None while there is no truth to tell.
+    state: BankState | None = None
+    at: float = 0.0
+    sharing: Mapping[Direction, Sharing] = field(default_factory=dict)
+    overrun: Overrun = field(default_factory=Overrun)
+    float_level: float | None = None
+    backoff_level: float | None = None
+
+
+def regulate(
+    memory: Memory,
+    tracks: Sequence[PackTrack],
+    settings: ControlSettings,
+    started: float,
+    now: float,
+) -> Memory:
+    state = decide(tracks, settings, started, now)
+    if state is None:
+        return memory
+    seconds = min(now - memory.at, LONGEST_STEP) if memory.state else 0.0
+    fresh = [track for track in tracks if track.deadline is not None and now < track.deadline]
+    limits, sharing = {}, dict(memory.sharing)
+    for way in Direction.BOTH:
+        limits[way] = state.current_limit(way)
+        if fresh:
+            before = sharing.get(way, Sharing())
+            limits[way], sharing[way] = shared(
+                limits[way], before, fresh, way, settings, now, seconds
+            )
+        else:
+            limits[way] = _still_shared(limits[way], memory.state, way)
+    charge = limits[Direction.CHARGE]
+    if fresh:
+        memory = _after(memory, sample_of(fresh, state, seconds), charge.value, settings)
+    if settings.is_managed:
+        charge = _ramped(charge, memory.state, now, seconds)
+    is_ignored = bool(fresh) and memory.overrun.voltage is not None
+    state = replace(
+        state,
+        alarms=state.alarms | ({_IGNORED} if is_ignored else set()),
+        charge_current=charge,
+        discharge_current=limits[Direction.DISCHARGE],
+        charge_voltage=_lowered(state.charge_voltage, memory, settings),
+        progress=memory.progress if settings.is_managed else None,
+        energy=memory.energy,
+    )
+    return replace(memory, state=state, at=now, sharing=sharing)
+
+
+_IGNORED = Alarm("charge_limit_ignored", Severity.WARNING)
+
+
+def _after(memory: Memory, sample: Sample, limit: float, settings: ControlSettings) -> Memory:
+    progress = advance(memory.progress, sample, settings)
+    return replace(
+        memory,
+        progress=progress,
+        energy=memory.energy.after(sample.voltage * (sample.current or 0.0), sample.seconds),
+        overrun=watch(memory.overrun, limit, sample, settings),
+        float_level=descended(memory.float_level, progress.stage, sample, settings),
+        backoff_level=backed_off(memory.backoff_level, sample, settings),
+    )
+
+
+def _still_shared(limit: Limit, before: BankState | None, direction: Direction) -> Limit:
+    """A discharge grace must not lift the cut that the last readings asked for."""
+    cut = before.current_limit(direction).terms.get(Term.SHARING) if before else None
+    return limit if cut is None else limit.capped(Term.SHARING, cut)
+
+
+def _ramped(limit: Limit, before: BankState | None, now: float, seconds: float) -> Limit:
+    # After a lease has run out, the inverter was told 0.
+    told = before.at(now).charge_current.value if before else 0.0
+    full = min(limit.terms[Term.CONFIGURED], limit.terms.get(Term.BANK, float("inf")))
+    reach = told + full * seconds / RAMP_TIME
+    return limit.capped(Term.RAMP, reach) if reach < limit.value else limit
+
+
+def _lowered(voltage: Limit, memory: Memory, settings: ControlSettings) -> Limit:
+    levels = {
+        Term.STAGE: memory.float_level,
+        Term.CELL_VOLTAGE: memory.backoff_level,
+        Term.OVERRUN: memory.overrun.voltage,
+    }
+    for term, level in levels.items():
+        if level is not None and settings.is_managed:
+            voltage = voltage.capped(term, level)
+    return voltage

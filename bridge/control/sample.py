@@ -1,0 +1,41 @@
+"""What the charge controllers see of the bank at one moment."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from bridge.battery.alarms import Direction
+from bridge.battery.limits import Term
+from bridge.battery.state import BankState
+from bridge.battery.values import number
+from bridge.control.bank import bus_voltage, reported
+from bridge.control.terms import members
+from bridge.control.track import PackTrack
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    # The time that it stands for.
+    seconds: float
+    packs: int
+    voltage: float
+    # None if a pack's current is in doubt.
+    current: float | None
+    soc: float
+    # Of the packs that take charge: a cell behind an open switch says nothing of the others.
+    highest_cell: float
+    # The most that the chemistry and the BMSs allow.
+    charge_voltage: float
+
+
+def sample_of(fresh: Sequence[PackTrack], state: BankState, seconds: float) -> Sample:
+    charged = members(fresh, Direction.CHARGE)
+    currents = [current for track in fresh if (current := track.reliable_current) is not None]
+    return Sample(
+        seconds=seconds,
+        packs=len(charged),
+        voltage=bus_voltage(fresh),
+        current=sum(currents) if len(currents) == len(fresh) else None,
+        soc=number(state.measurements, "soc") or 0.0,
+        highest_cell=max(reported(charged, "cell_voltage_max")),
+        charge_voltage=state.charge_voltage.without(Term.FLOAT).value,
+    )
