@@ -1,5 +1,6 @@
 """The decision that every target encodes: that of the moment, lowered by what has gone before."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -16,10 +17,13 @@ from bridge.control.sharing import Sharing, shared
 from bridge.control.stages import advance
 from bridge.control.track import PackTrack
 
-# From 0 to the configured charge current.
+# CCL leaves zero at this share of the configured current, and gains all of it in this time.
+FIRST_STEP = 0.1
 RAMP_TIME = 5.0
 # Call `regulate` at least this often. Nothing is known of a longer pause, so it counts as this.
 LONGEST_STEP = 2.0
+
+_IGNORED = Alarm("charge_limit_ignored", Severity.WARNING)
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,9 +81,6 @@ def regulate(
     return replace(memory, state=state, at=now, sharing=sharing)
 
 
-_IGNORED = Alarm("charge_limit_ignored", Severity.WARNING)
-
-
 def _after(memory: Memory, sample: Sample, limit: float, settings: ControlSettings) -> Memory:
     progress = advance(memory.progress, sample, settings)
     return replace(
@@ -101,8 +102,8 @@ def _still_shared(limit: Limit, before: BankState | None, direction: Direction) 
 def _ramped(limit: Limit, before: BankState | None, now: float, seconds: float) -> Limit:
     # After a lease has run out, the inverter was told 0.
     told = before.at(now).charge_current.value if before else 0.0
-    full = min(limit.terms[Term.CONFIGURED], limit.terms.get(Term.BANK, float("inf")))
-    reach = told + full * seconds / RAMP_TIME
+    full = min(limit.terms[Term.CONFIGURED], limit.terms.get(Term.BANK, math.inf))
+    reach = max(told + full * seconds / RAMP_TIME, FIRST_STEP * full)
     return limit.capped(Term.RAMP, reach) if reach < limit.value else limit
 
 

@@ -33,7 +33,7 @@ class PackRating:
 @dataclass(frozen=True, slots=True)
 class Charging:
     mode: ChargingMode = ChargingMode.MANAGED
-    absorption_time: float = 3600.0
+    absorption_time: float = 7200.0
     # For each pack. None stands for a twentieth of its configured charge current.
     tail_current: float | None = None
     tail_time: float = 600.0

@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
+from bridge.battery.alarms import Direction
 from bridge.battery.charge import Progress, Stage
 from bridge.control.sample import Sample
 from bridge.control.settings import ControlSettings
 
 # For each cell. An inverter that reads the voltage high never quite reaches CVL.
 NEAR_THE_TOP = 0.03
+# As a share of the configured charge current.
+GENTLE = 0.2
 # A load that pulls the cells down for less than this has not emptied them.
 SAG_TIME = 60.0
 
@@ -32,11 +35,16 @@ def advance(progress: Progress, sample: Sample, settings: ControlSettings) -> Pr
 
 
 def _is_at_the_top(sample: Sample, settings: ControlSettings) -> bool:
-    """The highest cell tells, since one that runs ahead keeps the pack's voltage from rising."""
     rating = settings.rating
     # A BMS that asks for less than float is holding back, not finishing a charge.
     goal = max(sample.charge_voltage / rating.cells, rating.chemistry.float_voltage)
-    return sample.highest_cell >= goal - NEAR_THE_TOP
+    top = goal - NEAR_THE_TOP
+    # A cell that runs ahead keeps the pack from the top. Under a large current, though, a high
+    # cell may only have a bad joint.
+    is_gentle = (sample.current or 0.0) <= GENTLE * rating.max_current[
+        Direction.CHARGE
+    ] * sample.packs
+    return sample.highest_cell >= top and (is_gentle or sample.voltage >= top * rating.cells)
 
 
 def _need_for_charge(progress: Progress, sample: Sample, settings: ControlSettings) -> str | None:

@@ -1,0 +1,135 @@
+"""A pack of unequal cells behind a BMS that states fixed limits and trips at its own thresholds."""
+
+import random
+from dataclasses import dataclass
+
+from bridge.battery.alarms import Alarm, Direction, Severity
+from bridge.battery.reading import PackReading
+from bridge.battery.values import Value
+from bridge.sim.plant.cells import Cells, CellType, chill_at
+
+TRIP_DELAY = 2.0
+OVERCURRENT, OVERCURRENT_DELAY, OVERCURRENT_RELEASE = 1.25, 30.0, 60.0
+# A BMS opens its switch in frost even at rest. That is no trip: a trip breaks a current.
+BREAKING_CURRENT = 0.5
+THERMAL_TIME = 3600.0
+# In joules a kelvin, for each ampere-hour of each cell.
+HEAT_CAPACITY = 20.0
+VOLTAGE_NOISE, CURRENT_NOISE = 0.001, 0.05
+
+
+@dataclass(frozen=True, slots=True)
+class PackDesign:
+    capacity: float = 100.0
+    # The limit that its BMS states, for both directions.
+    rated_current: float = 100.0
+    # By how many points of charge one cell is ahead of the others, and one is behind.
+    lead: float = 0.0
+    lag: float = 0.0
+    # Factors on the resistance of all cells, and in addition on that of the leading one.
+    wear: float = 1.0
+    bad_joint: float = 1.0
+    cable: float = 0.002
+
+
+class Pack:
+    def __init__(
+        self, kind: CellType, cells: int, design: PackDesign, soc: float, temperature: float
+    ) -> None:
+        capacity, wear = design.capacity, design.wear
+        self.groups = (
+            Cells(kind, cells - 2, capacity, soc, wear),
+            Cells(kind, 1, capacity, soc + design.lead, wear * design.bad_joint),
+            Cells(kind, 1, capacity, soc - design.lag, wear),
+        )
+        self.design = design
+        self.temperature = temperature
+        self.current = 0.0
+        self.trips: list[str] = []
+        self._kind = kind
+        self._cells = cells
+        self._protections: set[Alarm] = set()
+        self._faulty_for: dict[str, float] = {}
+        self._settle()
+
+    @property
+    def soc(self) -> float:
+        return self.groups[0].soc
+
+    def conducts(self, direction: Direction) -> bool:
+        return not any(alarm.blocks(direction) for alarm in self._protections)
+
+    def carry(self, current: float, seconds: float, ambient: float) -> None:
+        self.current = current
+        heat = current**2 * 2 * (self.resistance - self.design.cable)
+        warming = heat / (HEAT_CAPACITY * self.design.capacity * self._cells)
+        self.temperature += (warming + (ambient - self.temperature) / THERMAL_TIME) * seconds
+        for group in self.groups:
+            group.carry(current, seconds, self._chill)
+        self._settle()
+        self._protect(seconds)
+
+    def reading(self, now: float, noise: random.Random) -> PackReading:
+        """At the resolution of a BMS's registers."""
+        low, high = self._kind.working_voltage
+        terminals = self.source + self.current * (self.resistance - self.design.cable)
+        values: dict[str, Value] = {
+            "voltage": round(terminals, 2),
+            "current": round(self.current + noise.gauss(0, CURRENT_NOISE), 1),
+            "soc": round(min(max(self.soc, 0.0), 100.0), 1),
+            "capacity_full": self.design.capacity,
+            "cell_voltage_min": round(self.lowest_cell + noise.gauss(0, VOLTAGE_NOISE), 3),
+            "cell_voltage_max": round(self.highest_cell + noise.gauss(0, VOLTAGE_NOISE), 3),
+            "temperature_min": round(self.temperature - 0.5, 1),
+            "temperature_max": round(self.temperature + 0.5, 1),
+            "charge_voltage_limit": high * self._cells,
+            "discharge_voltage_limit": low * self._cells,
+        }
+        for name, direction in (("charge", Direction.CHARGE), ("discharge", Direction.DISCHARGE)):
+            conducts = self.conducts(direction)
+            values[f"{name}_switch"] = conducts
+            values[f"{name}_current_limit"] = self.design.rated_current * conducts
+        return PackReading("live", now, values, frozenset(self._protections))
+
+    def _settle(self) -> None:
+        self._chill = chill_at(self.temperature)
+        self.source, self.resistance, voltages = 0.0, self.design.cable, []
+        for group in self.groups:
+            resistance = group.resistance(self._chill)
+            self.source += group.count * group.source
+            self.resistance += group.count * resistance
+            voltages.append(group.source + self.current * resistance)
+        self.lowest_cell, self.highest_cell = min(voltages), max(voltages)
+
+    def _protect(self, seconds: float) -> None:
+        kind, warmth = self._kind, self.temperature
+        low, high = self.lowest_cell, self.highest_cell
+        (empty, full), (refilled, relaxed) = kind.trip_voltage, kind.release_voltage
+        self._watch("cell_voltage_high", high >= full, high < relaxed, seconds)
+        self._watch("cell_voltage_low", low <= empty, low > refilled, seconds)
+        for way, sign, (coldest, hottest) in (
+            ("charge", 1, kind.charge_temperature),
+            ("discharge", -1, kind.discharge_temperature),
+        ):
+            self._watch(f"{way}_temperature_low", warmth < coldest, warmth > coldest + 3, seconds)
+            self._watch(f"{way}_temperature_high", warmth > hottest, warmth < hottest - 3, seconds)
+            name = f"{way}_current_high"
+            is_over = sign * self.current > OVERCURRENT * self.design.rated_current
+            has_rested = self._faulty_for.get(name, 0.0) > OVERCURRENT_DELAY + OVERCURRENT_RELEASE
+            self._watch(name, is_over, has_rested, seconds, OVERCURRENT_DELAY)
+
+    def _watch(
+        self, name: str, is_faulty: bool, is_over: bool, seconds: float, delay: float = TRIP_DELAY
+    ) -> None:
+        if not is_faulty and name not in self._faulty_for:
+            return
+        alarm = Alarm(name, Severity.PROTECTION)
+        lasted = self._faulty_for[name] = self._faulty_for.get(name, 0.0) + seconds
+        if is_over if alarm in self._protections else not is_faulty:
+            self._protections.discard(alarm)
+            del self._faulty_for[name]
+        elif lasted >= delay and alarm not in self._protections:
+            self._protections.add(alarm)
+            way = Direction.CHARGE if self.current > 0 else Direction.DISCHARGE
+            if alarm.blocks(way) and abs(self.current) > BREAKING_CURRENT:
+                self.trips.append(name)
