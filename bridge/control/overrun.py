@@ -9,9 +9,11 @@ from bridge.control.settings import ControlSettings
 # ampere is enough to ruin a full or frozen cell, so a small limit leaves little room.
 SHARE_TOLERATED = 0.1
 CURRENT_TOLERATED = 0.25
-# In volts a second for each cell: at the least, and in addition for an error of the full current.
+# In volts a second for each cell: at the least, and in addition for each ampere a pack too many.
 LEAST_PACE = 0.0003
-PACE = 0.002
+PACE = 0.00002
+# One step of CVL changes the current by many amperes, so it rests down to this share of CCL.
+SHARE_ENOUGH = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,10 +56,9 @@ def _steered(
 ) -> float | None:
     """It rises again as soon as the current is short, so it never drains the battery."""
     error, rating = current - limit, settings.rating
-    if abs(error) <= _tolerance(limit, sample):
+    if SHARE_ENOUGH * limit - _tolerance(0, sample) <= current <= limit + _tolerance(limit, sample):
         return voltage
-    full = max(*rating.max_current.values(), abs(error) / sample.packs) * sample.packs
-    step = (LEAST_PACE + PACE * abs(error) / full) * rating.cells * sample.seconds
+    step = (LEAST_PACE + PACE * abs(error) / sample.packs) * rating.cells * sample.seconds
     if error > 0:
         return max(voltage - step, _floor(settings))
     return voltage + step if voltage + step < sample.charge_voltage else None

@@ -42,12 +42,13 @@ def is_possible(name: str, value: Value, rating: PackRating) -> bool:
     bounds = _range(name, rating)
     if bounds is None:
         return True
-    items = value if isinstance(value, tuple) else (value,)
-    return all(
-        isinstance(item, int | float) and math.isfinite(item) and bounds[0] <= item <= bounds[1]
-        for item in items
-        if item is not None
-    )
+    if isinstance(value, tuple):
+        return all(_is_within(item, *bounds) for item in value if item is not None)
+    return _is_within(value, *bounds)
+
+
+def _is_within(value: float | str, low: float, high: float) -> bool:
+    return not isinstance(value, str) and low <= value <= high and math.isfinite(value)
 
 
 def objection(reading: PackReading, known: Values, rating: PackRating) -> str | None:
@@ -82,6 +83,8 @@ def sign_agrees(values: Values, rating: PackRating) -> bool | None:
 
 
 def _range(name: str, rating: PackRating) -> tuple[float, float] | None:
+    if name in _FIXED_RANGES:
+        return _FIXED_RANGES[name]
     low, high = rating.chemistry.possible_voltage
     match name:
         case "cell_voltage_min" | "cell_voltage_max" | "cell_voltages":
@@ -93,7 +96,7 @@ def _range(name: str, rating: PackRating) -> tuple[float, float] | None:
             return -most, most
         case "discharge_voltage_limit":
             return 0.0, rating.pack_voltage(rating.chemistry.float_voltage)
-    return _FIXED_RANGES.get(name)
+    return None
 
 
 def _tolerance(cell: float, voltage: float) -> float:

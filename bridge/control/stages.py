@@ -41,9 +41,8 @@ def _is_at_the_top(sample: Sample, settings: ControlSettings) -> bool:
     top = goal - NEAR_THE_TOP
     # A cell that runs ahead keeps the pack from the top. Under a large current, though, a high
     # cell may only have a bad joint.
-    is_gentle = (sample.current or 0.0) <= GENTLE * rating.max_current[
-        Direction.CHARGE
-    ] * sample.packs
+    gentle = GENTLE * rating.max_current[Direction.CHARGE] * sample.packs
+    is_gentle = (sample.current or 0.0) <= gentle
     return sample.highest_cell >= top and (is_gentle or sample.voltage >= top * rating.cells)
 
 
