@@ -47,7 +47,7 @@ EXPLANATIONS: Mapping[Term, str] = {
     Term.HYSTERESIS: "a cell reached the end of its voltage range and has not come back yet",
     Term.CELL_VOLTAGE: "a cell is near the end of its voltage range",
     Term.TEMPERATURE: "the cells are too hot or too cold",
-    Term.SHARING: "one pack takes more than its share of the current",
+    Term.SHARING: "the packs do not share the current evenly",
     Term.OVERRUN: "the inverter does not keep to the charge current limit",
     Term.RAMP: "the limit is on its way up",
 }

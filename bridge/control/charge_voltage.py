@@ -1,6 +1,6 @@
-"""Terms of CVL: the way down to float, and the back-offs for a cell or a pack that runs ahead.
+"""Two terms of CVL: the way down to float, and the back-off for a cell that runs ahead.
 
-Some inverters pull the battery down to CVL with all their power, so no term drops below the
+Some inverters pull the battery down to CVL with all their power, so neither term drops below the
 battery's voltage in a step. None stands for a term that is not in force.
 """
 
@@ -17,8 +17,6 @@ BACKOFF_POINT = 0.4
 # In volts of CVL a second for each volt of the leading cell. It does not scale with the cell
 # count: at the knee, that one cell takes every change of the pack's voltage.
 BACKOFF_GAIN = 0.03
-# Where a full pack waits for the others, on the way from the float to the charge voltage.
-WAITING_POINT = 0.15
 
 
 def descended(
@@ -49,23 +47,4 @@ def backed_off(level: float | None, sample: Sample, settings: ControlSettings) -
     if level is None or cell < chemistry.rebulk_voltage:
         return None
     level += BACKOFF_GAIN * max(goal - cell, 0.0) * sample.seconds
-    return level if level < full else None
-
-
-def evened(level: float | None, sample: Sample, settings: ControlSettings) -> float | None:
-    """Keeps a full pack just above float until the others have caught up.
-
-    Left higher, it would go on charging them after the inverter has stopped, and no limit could
-    then save a cell of theirs that runs ahead.
-    """
-    rating, chemistry = settings.rating, settings.rating.chemistry
-    floor, full = map(rating.pack_voltage, (chemistry.float_voltage, chemistry.charge_voltage))
-    excess = sample.voltage - (floor + WAITING_POINT * (full - floor))
-    if sample.has_pack_behind and excess > 0:
-        level = min(level or full, sample.voltage + VOLTAGE_MARGIN * rating.cells)
-        return max(level - BACKOFF_GAIN * excess * sample.seconds, floor)
-    if level is None or sample.highest_cell < chemistry.rebulk_voltage:
-        return None
-    if not sample.has_pack_behind:
-        level += 2 * DESCENT * rating.cells * sample.seconds
     return level if level < full else None

@@ -8,7 +8,8 @@ from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.charge import Energy, Progress
 from bridge.battery.limits import Limit, Term
 from bridge.battery.state import BankState
-from bridge.control.charge_voltage import backed_off, descended, evened
+from bridge.control.catch_up import CatchUp, catch_up_after
+from bridge.control.charge_voltage import backed_off, descended
 from bridge.control.decision import decide
 from bridge.control.overrun import Overrun, watch
 from bridge.control.sample import Sample, sample_of
@@ -39,7 +40,7 @@ class Memory:
     overrun: Overrun = field(default_factory=Overrun)
     float_level: float | None = None
     backoff_level: float | None = None
-    waiting_level: float | None = None
+    catch_up: CatchUp | None = None
 
 
 def regulate(
@@ -66,7 +67,7 @@ def regulate(
             limits[way] = _still_shared(limits[way], memory.state, way)
     charge = limits[Direction.CHARGE]
     if fresh:
-        memory = _after(memory, sample_of(fresh, state, settings, seconds), charge.value, settings)
+        memory = _after(memory, sample_of(fresh, state, seconds), charge.value, settings)
     if settings.is_managed:
         charge = _ramped(charge, memory.state, now, seconds)
     is_ignored = bool(fresh) and memory.overrun.voltage is not None
@@ -90,7 +91,7 @@ def _after(memory: Memory, sample: Sample, limit: float, settings: ControlSettin
         energy=memory.energy.after(sample.voltage * (sample.current or 0.0), sample.seconds),
         overrun=watch(memory.overrun, limit, sample, settings),
         float_level=descended(memory.float_level, progress.stage, sample, settings),
-        waiting_level=evened(memory.waiting_level, sample, settings),
+        catch_up=catch_up_after(memory.catch_up, sample, settings),
         backoff_level=backed_off(memory.backoff_level, sample, settings),
     )
 
@@ -113,7 +114,7 @@ def _lowered(voltage: Limit, memory: Memory, settings: ControlSettings) -> Limit
     levels = {
         Term.STAGE: memory.float_level,
         Term.CELL_VOLTAGE: memory.backoff_level,
-        Term.SHARING: memory.waiting_level,
+        Term.SHARING: memory.catch_up.voltage if memory.catch_up else None,
         Term.OVERRUN: memory.overrun.voltage,
     }
     for term, level in levels.items():
