@@ -140,6 +140,16 @@ def test_the_monitor_address(load, text, address):
         ("can0", "/dev/ttyUSB0", "11: .*already in use above"),
         (END, END + "failsafe: {stale_after: 0.5 s}", "12: failsafe.stale_after: .*above 0.97 s"),
         (END, END + "monitor: {listen: 'host:1'}", "12: monitor.listen: should be an IP address"),
+        (END, END + "bank: {on_pack_lost: halt}", "12: .*from: continue, stop, stop_charging"),
+        (END, END + "charging: {mode: pass through}", "12: charging.mode: .*mean 'passthrough'"),
+        (END, END + "charging: {tail_current: 100}", "12: .*below `pack.max_charge_current`"),
+        (
+            END,
+            END + "charging: {mode: passthrough, tail_time: 5}",
+            "12: .*tail_time: has no effect",
+        ),
+        (END, END + "charging: {rebulk_soc_drop: 0.1}", "12: .*greater than or equal to 1"),
+        (END, END + "state: {folder: 5}", "12: state.folder: should be a valid string"),
         (END, END + "bank: 100", "12: bank: should hold lines of `key: value`"),
     ],
 )

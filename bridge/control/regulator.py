@@ -8,6 +8,7 @@ from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.charge import Energy, Progress
 from bridge.battery.limits import Limit, Term
 from bridge.battery.state import BankState
+from bridge.battery.status import Link
 from bridge.control.catch_up import CatchUp, catch_up_after
 from bridge.control.charge_voltage import backed_off, descended
 from bridge.control.decision import decide
@@ -17,6 +18,7 @@ from bridge.control.settings import ControlSettings
 from bridge.control.sharing import Sharing, shared
 from bridge.control.stages import advance
 from bridge.control.track import PackTrack
+from bridge.control.watchdog import link
 
 # CCL leaves zero at this share of the configured current, and gains all of it in this time.
 FIRST_STEP = 0.1
@@ -54,17 +56,16 @@ def regulate(
     if state is None:
         return memory
     seconds = min(now - memory.at, LONGEST_STEP) if memory.state else 0.0
-    fresh = [track for track in tracks if track.deadline is not None and now < track.deadline]
-    limits, sharing = {}, dict(memory.sharing)
-    for way in Direction.BOTH:
-        limits[way] = state.current_limit(way)
-        if fresh:
-            before = sharing.get(way, Sharing())
-            limits[way], sharing[way] = shared(
-                limits[way], before, fresh, way, settings, now, seconds
-            )
-        else:
-            limits[way] = _still_shared(limits[way], memory.state, way)
+    links = [link(track, settings, started, now) for track in tracks]
+    fresh = [track for track, it in zip(tracks, links, strict=True) if it is Link.FRESH]
+    limits = {way: state.current_limit(way) for way in Direction.BOTH}
+    sharing = dict(memory.sharing)
+    for way in limits if fresh else ():
+        before = sharing.get(way, Sharing())
+        limits[way], sharing[way] = shared(limits[way], before, fresh, way, settings, now, seconds)
+    discharge = limits[Direction.DISCHARGE]
+    if Link.GRACE in links and memory.state:
+        discharge = _still_shared(discharge, memory.state.discharge_current)
     charge = limits[Direction.CHARGE]
     if fresh:
         memory = _after(memory, sample_of(fresh, state, seconds), charge.value, settings)
@@ -75,7 +76,7 @@ def regulate(
         state,
         alarms=state.alarms | ({_IGNORED} if is_ignored else set()),
         charge_current=charge,
-        discharge_current=limits[Direction.DISCHARGE],
+        discharge_current=discharge,
         charge_voltage=_lowered(state.charge_voltage, memory, settings),
         progress=memory.progress if settings.is_managed else None,
         energy=memory.energy,
@@ -96,9 +97,9 @@ def _after(memory: Memory, sample: Sample, limit: float, settings: ControlSettin
     )
 
 
-def _still_shared(limit: Limit, before: BankState | None, direction: Direction) -> Limit:
-    """A discharge grace must not lift the cut that the last readings asked for."""
-    cut = before.current_limit(direction).terms.get(Term.SHARING) if before else None
+def _still_shared(limit: Limit, before: Limit) -> Limit:
+    """A grace must not lift the cut that the last readings asked for."""
+    cut = before.terms.get(Term.SHARING)
     return limit if cut is None else limit.capped(Term.SHARING, cut)
 
 

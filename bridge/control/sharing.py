@@ -38,6 +38,8 @@ def shared(
     if even == 0:
         return limit, before
     flows = {track.name: flow for track in carrying if (flow := _flow(track, direction))}
+    if len(flows) < len(carrying):
+        flows = {}
     total = sum(latest for latest, _ in flows.values())
     goal, cut = 1.0, before
     for name, (latest, lasting) in flows.items():

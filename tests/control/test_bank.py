@@ -1,5 +1,8 @@
+import pytest
+
 from bridge.battery.alarms import Direction
 from bridge.battery.limits import Term
+from bridge.control.settings import OnPackLost
 from tests.support.timeline import Timeline, currents, protection, warning
 
 
@@ -98,3 +101,78 @@ def test_soc_does_not_jump_when_all_packs_fall_silent_one_after_the_other():
 
 def test_rule_8_a_pack_that_is_lost_alone_leaves_the_measurements():
     assert two_packs(soc=20.0).hear(4.5).measurements["soc"] == 60
+
+
+def test_rule_8_a_term_names_the_pack_that_it_comes_from():
+    limit = two_packs(temperature_min=2.0).state(1.0).charge_current
+    assert (limit.reason, limit.packs[Term.TEMPERATURE]) == (Term.TEMPERATURE, "b")
+    assert Term.CONFIGURED not in limit.packs
+    assert Timeline().hear(1.0).charge_current.packs == {}
+
+
+@pytest.mark.parametrize("switch", ["charge_switch", "discharge_switch"])
+def test_rule_8_the_voltage_is_that_of_the_packs_on_the_bus(switch):
+    assert two_packs(voltage=51.0, **{switch: False}).state(1.0).measurements["voltage"] == 52.5
+
+
+class TestRule8AProtectionOfAPackThatHasIsolatedItself:
+    def test_only_warns_while_another_pack_carries_on(self):
+        open_ = {"charge_switch": False, "discharge_switch": False}
+        state = two_packs(alarms=[protection("short_circuit")], **open_).state(1.0)
+        assert currents(state) == (80, 90)
+        assert state.alarms == {warning("short_circuit"), warning("pack_isolated")}
+
+    def test_stays_one_for_a_direction_in_which_the_pack_still_conducts(self):
+        state = two_packs(alarms=[protection("bms_fault")], charge_switch=False).state(1.0)
+        assert currents(state) == (80, 0)
+        assert state.alarms == {protection("bms_fault"), warning("pack_isolated")}
+
+    def test_stays_one_when_no_pack_is_left(self):
+        line = two_packs(alarms=[protection("cell_voltage_high")], charge_switch=False)
+        state = line.hear(1.0, charge_switch=False)
+        assert (currents(state), state.alarms) == ((0, 180), {protection("cell_voltage_high")})
+
+
+class TestRule8OnPackLost:
+    @staticmethod
+    def lost(policy, grace=0.0, **last_word):
+        line = Timeline("ab", grace=grace, on_pack_lost=OnPackLost(policy))
+        line.hear(1.0, "b", **last_word)
+        line.hear(1.1)
+        return line
+
+    @pytest.mark.parametrize(
+        ("policy", "limits", "voltage", "alarm"),
+        [
+            ("stop_charging", (0, 90), 53.6, warning("bms_lost")),
+            ("continue", (80, 90), 55.2, warning("bms_lost")),
+            ("stop", (0, 0), 53.6, protection("bms_lost")),
+        ],
+    )
+    def test_one_of_two(self, policy, limits, voltage, alarm):
+        state = self.lost(policy).hear(4.0)
+        assert (currents(state), state.charge_voltage.value) == (limits, voltage)
+        assert state.alarms == {alarm}
+
+    @pytest.mark.parametrize("policy", OnPackLost)
+    def test_all_lost_means_zero_under_every_policy(self, policy):
+        state = self.lost(policy).state(5.0)
+        assert (currents(state), state.alarms) == ((0, 0), {protection("bms_lost")})
+
+    def test_continue_forgets_the_last_word_of_the_lost_pack(self):
+        last_word = {"discharge_current_limit": 0.0, "discharge_voltage_limit": 50.0}
+        state = self.lost("continue", charge_voltage_limit=0.0, **last_word).hear(4.0)
+        assert (currents(state), state.discharge_voltage) == ((80, 90), 46.4)
+
+    def test_continue_gives_a_pack_in_its_grace_no_charge(self):
+        line = self.lost("continue", grace=60.0)
+        assert [currents(line.state(now)) for now in (4.05, 4.2)] == [(80, 180), (0, 180)]
+
+    def test_continue_charges_only_once_an_unheard_pack_is_counted_lost(self):
+        line = Timeline("ab", on_pack_lost=OnPackLost.CONTINUE)
+        line.hear(0.0)
+        assert [currents(line.hear(now)) for now in (2.9, 3.0)] == [(0, 90), (80, 90)]
+
+    def test_stop_waits_for_the_grace(self):
+        line = self.lost("stop", grace=60.0)
+        assert [currents(line.hear(now)) for now in (63.9, 64.0)] == [(0, 90), (0, 0)]

@@ -13,7 +13,7 @@ class TestRule1NothingBeforeTheTruth:
         assert Timeline().state(0.0) is None
         assert Timeline().state(3600.0) is None
 
-    def test_the_first_whole_reading_gives_full_limits(self):
+    def test_the_first_whole_reading_allows_full_limits(self):
         assert currents(Timeline().hear(0.1)) == (80, 90)
 
     @pytest.mark.parametrize(

@@ -96,3 +96,69 @@ def test_blocks_are_not_compared_with_values_from_before_an_outage():
         line.hear(at, voltage=16 * cell, **no_cells)
         state = line.take(PackReading("cells", at + 0.1, dict.fromkeys(no_cells, cell)))
         assert currents(state) == (80, 90)
+
+
+def test_a_load_step_between_two_blocks_costs_one_reading():
+    line = Timeline(blocks=("live", "cells"))
+    no_cells = {"cell_voltage_min": None, "cell_voltage_max": None}
+    for at, voltage, cell in [
+        (1, 53.6, 3.35),
+        (2, 53.6, 3.1),
+        *((n, 49.6, 3.1) for n in range(3, 9)),
+    ]:
+        line.hear(at, voltage=voltage, **no_cells)
+        state = line.take(PackReading("cells", at + 0.1, dict.fromkeys(no_cells, cell)))
+        assert currents(state) == (80, 90)
+    assert line.tracks["a"].rejected_readings == 1
+
+
+def test_a_rejected_block_vouches_for_nothing_once_it_is_old_or_impossible():
+    for cell, at in ((3.1, 5.0), (0.5, 2.5)):
+        line = Timeline(blocks=("live", "cells"))
+        cells = ("cell_voltage_min", "cell_voltage_max")
+        no_cells = dict.fromkeys(cells)
+        line.hear(1.0, voltage=53.6, **no_cells)
+        line.take(PackReading("cells", 1.1, dict.fromkeys(cells, 3.35), every=10.0))
+        line.take(PackReading("cells", 2.0, dict.fromkeys(cells, cell)))
+        line.hear(at, voltage=49.6, **no_cells)
+        assert line.tracks["a"].rejected_readings == 2
+
+
+class TestTheSumOfTheCells:
+    @pytest.mark.parametrize(
+        ("cells", "rejected"),
+        [
+            ((3.28,) * 16, 0),
+            ((3.13,) * 16, 0),
+            ((3.12,) * 16, 1),
+            ((3.44,) * 16, 1),
+            ((3.0,) * 15, 0),
+            ((3.0,) * 15 + (None,), 0),
+        ],
+    )
+    def test_must_fit_the_pack_voltage_where_the_list_is_whole(self, cells, rejected):
+        line = Timeline()
+        line.hear(1.0)
+        line.take(PackReading("cells", 1.1, {"cell_voltages": cells}, every=5.0))
+        assert line.tracks["a"].rejected_readings == rejected
+
+    def test_the_doubt_gives_both_voltages(self):
+        line = Timeline()
+        assert line.hear(1.0, cell_voltages=(3.0,) * 16) is None
+        assert line.tracks["a"].doubt(line.settings) == (
+            "the cells add up to 48.00 V, but the pack has 52.5 V"
+        )
+
+    def test_an_older_list_does_not_discredit_a_new_pack_voltage(self):
+        line = Timeline()
+        line.take(PackReading("cells", 0.9, {"cell_voltages": (3.45,) * 16}, every=5.0))
+        assert currents(line.hear(1.0)) == (80, 90)
+
+
+@pytest.mark.parametrize(
+    ("current", "sent"), [(1000.0, 1000), (-1000.0, -1000), (1000.1, -10), (-3276.8, -10)]
+)
+def test_a_current_that_no_such_pack_can_carry_changes_nothing(current, sent):
+    line = Timeline()
+    line.hear(1.0)
+    assert line.hear(1.25, current=current).measurements["current"] == sent

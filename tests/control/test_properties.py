@@ -5,47 +5,133 @@ import math
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bridge.battery.alarms import ALARMS
-from tests.support.timeline import HEALTHY, Timeline, currents, protection
+from bridge.battery.alarms import ALARMS, Direction
+from bridge.battery.charge import Progress, Stage
+from bridge.control.decision import decide
+from bridge.control.regulator import Memory
+from bridge.control.settings import Charging, ChargingMode, OnPackLost
+from bridge.control.terms import conducts, pack_limit
+from tests.support.timeline import HEALTHY, Regulated, Timeline, cells_at, currents, protection
 
 anything = st.one_of(st.none(), st.floats(), st.floats(-30, 130), st.floats(2.5, 3.8))
-changes = st.dictionaries(
+garbage = st.dictionaries(
     st.sampled_from([*HEALTHY, "discharge_voltage_limit", "soh"]), anything, max_size=3
+)
+# Random values alone would rarely be believed.
+believable = st.builds(
+    lambda cell, lead, **values: cells_at(cell, cell + lead, **values),
+    st.floats(2.7, 3.5),
+    st.floats(0, 0.3),
+    current=st.floats(-300, 300),
+    soc=st.floats(0, 100),
+    charge_switch=st.booleans(),
+    charge_current_limit=st.floats(0, 200),
 )
 alarms = st.lists(st.sampled_from(list(ALARMS)).map(protection), max_size=1)
 steps = st.lists(
-    st.tuples(st.floats(0, 4), st.sampled_from("aab"), alarms, changes), min_size=1, max_size=12
+    st.tuples(st.floats(0, 4), st.sampled_from("aab"), alarms, garbage | believable),
+    min_size=1,
+    max_size=12,
 )
+installations = st.fixed_dictionaries(
+    {
+        "packs": st.sampled_from(["a", "ab"]),
+        "grace": st.sampled_from([0.0, 5.0]),
+        "on_pack_lost": st.sampled_from(OnPackLost),
+        # Times so short that a dozen readings reach every stage and the second lever.
+        "charging": st.builds(
+            Charging,
+            st.sampled_from(ChargingMode),
+            absorption_time=st.just(2.0),
+            reaction_time=st.just(1.0),
+        ),
+    }
+)
+memories = st.sampled_from([Memory(Progress(stage)) for stage in Stage])
 
 
-def played(steps, packs, grace):
-    line, now = Timeline(packs, grace=grace), 0.0
-    for pack in packs:
+def played(line, steps):
+    now = 0.0
+    for pack in line.tracks:
         line.hear(now, pack)
     for pause, pack, raised, changed in steps:
         now += pause
-        line.hear(now, pack if pack in packs else "a", raised, **changed)
-        yield line, now
+        yield line.hear(now, pack if pack in line.tracks else "a", raised, **changed), now
 
 
 @settings(max_examples=200)
-@given(steps, st.sampled_from(["a", "ab"]), st.sampled_from([0.0, 5.0]))
-def test_every_output_stays_inside_its_window(steps, packs, grace):
-    for line, now in played(steps, packs, grace):
-        state = line.state(now)
-        assert all(math.isfinite(value) for value in state.outputs().values())
-        assert all(0 <= current <= 100 * len(packs) for current in currents(state))
-        assert 51.2 <= state.charge_voltage.value <= 55.2
+@given(steps, installations, memories)
+def test_nothing_is_nan_and_every_output_stays_in_its_working_range(steps, installation, memory):
+    line = Regulated(**installation, memory=memory)
+    for state, _ in played(line, steps):
+        limits = state.charge_current, state.discharge_current, state.charge_voltage
+        numbers = [
+            *state.outputs().values(),
+            *(it for each in limits for it in each.terms.values()),
+        ]
+        numbers += state.energy.charged_joules, state.energy.discharged_joules
+        assert all(map(math.isfinite, numbers))
+        assert all(0 <= current <= 100 * len(line.tracks) for current in currents(state))
+        assert 51.2 <= state.charge_voltage.value <= (55.2 if line.settings.is_managed else 58.4)
         assert 46.4 <= state.discharge_voltage <= 53.6
         assert state.measurements["voltage"] >= 16
-        assert currents(line.state(now + 3 + grace + 0.001)) == (0, 0)
+
+
+@settings(max_examples=200)
+@given(steps, installations, memories)
+def test_no_limit_exceeds_any_of_its_terms(steps, installation, memory):
+    line = Regulated(**installation, memory=memory)
+    for state, now in played(line, steps):
+        tracks = list(line.tracks.values())
+        plain = decide(tracks, line.settings, 0.0, now)
+        assert state.charge_voltage.value <= plain.charge_voltage.value
+        assert state.alarms >= plain.alarms
+        for way in Direction.BOTH:
+            limit = state.current_limit(way).value
+            assert limit <= plain.current_limit(way).value
+            for track in tracks:
+                if now < track.deadline and conducts(track, way):
+                    own = pack_limit(track, way, line.settings, now).terms.values()
+                    assert all(limit <= term * len(tracks) for term in own)
+
+
+@settings(max_examples=200)
+@given(steps)
+def test_what_one_pack_has_just_said_bounds_the_limits(steps):
+    """The bounds are written out here, so they do not rest on the code's own terms."""
+    line = Regulated()
+    for (state, _), (*_, raised, changed) in zip(played(line, steps), steps, strict=True):
+        if line.tracks["a"].rejections:
+            continue
+        said = {name: it for name, it in (HEALTHY | changed).items() if it is not None}
+        charge, discharge = currents(state)
+        assert charge <= said.get("charge_current_limit", 100)
+        assert discharge <= said.get("discharge_current_limit", 100)
+        is_full = said.get("cell_voltage_max", 0) >= 3.6
+        is_frozen = -50 <= said.get("temperature_min", 20) <= 0
+        if is_full or is_frozen or any(it.blocks(Direction.CHARGE) for it in raised):
+            assert charge == 0
+        is_empty = said.get("cell_voltage_min", 3) <= 2.8
+        if is_empty or any(it.blocks(Direction.DISCHARGE) for it in raised):
+            assert discharge == 0
+
+
+@settings(max_examples=200)
+@given(steps, installations, memories)
+def test_stale_means_zero(steps, installation, memory):
+    line = Regulated(**installation, memory=memory)
+    *_, (state, now) = played(line, steps)
+    assert currents(state.at(now + 3.11 + installation["grace"])) == (0, 0)
+    assert currents(line.state(now + 3.001))[0] == 0
+    assert currents(line.state(now + 3.002 + installation["grace"])) == (0, 0)
 
 
 @settings(max_examples=200)
 @given(steps, st.sampled_from(["a", "ab"]), st.sampled_from([0.0, 5.0]))
 def test_time_alone_never_raises_a_limit_and_no_cut_outlives_its_lease(steps, packs, grace):
-    *_, (line, now) = played(steps, packs, grace)
-    decided = before = line.state(now)
+    line = Timeline(packs, grace=grace)
+    *_, (decided, now) = played(line, steps)
+    before = decided
     for tick in range(1, 40):
         later = line.state(now + tick / 4)
         assert all(new <= old for new, old in zip(currents(later), currents(before), strict=True))

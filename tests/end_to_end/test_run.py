@@ -3,6 +3,7 @@
 import signal
 import socket
 import struct
+from dataclasses import replace
 
 import pytest
 
@@ -18,7 +19,7 @@ def test_a_real_reply_becomes_pylontech_frames(captures, run, bms, tap):
     request, response = map(bytes.fromhex, (entry["request_hex"], entry["response_hex"]))
     bms.answer = lambda asked: response if asked == request else b""
     with run():
-        tap.next(0x35E)
+        tap.next_limits(100, 100)
     frames = dict(tap.frames)
     assert limits_of(frames[0x351]) == Limits(55.2, 100, 100, 46.4)
     assert struct.unpack("<HH", frames[0x355][:4]) == (65, 100)
@@ -30,10 +31,10 @@ def test_a_real_reply_becomes_pylontech_frames(captures, run, bms, tap):
 
 def test_a_healthy_pack_on_the_wire_and_in_the_metrics(run, bms, tap):
     with run() as gateway:
-        tap.next(0x35E)
+        tap.next_limits(80, 100)
         metrics = gateway.metrics()
     assert [(key, data.hex()) for key, data in tap.frames[:6]] == [
-        (0x351, "28022003e803d001"),
+        (0x351, "28026400e803d001"),  # the charge limit's first step of 10 A
         (0x355, "3a00620000000000"),
         (0x356, "801483ffd7000000"),
         (0x359, "0000000001504e00"),
@@ -153,4 +154,7 @@ def test_rule_2_spoilt_replies_change_nothing_on_the_wire(run, bms, tap):
     bms.answer = answer
     with run():
         eventually(lambda: len(bms.polls()) > 14, "every kind of spoilt reply")
-    assert len(set(tap.frames)) == 6
+    assert len({frame for frame in tap.frames if frame[0] != 0x351}) == 5
+    limits = [limits_of(data) for data in tap.all_of(0x351)]
+    assert {replace(it, charge=80) for it in limits} == {Limits(55.2, 80, 100, 46.4)}
+    assert [it.charge for it in limits] == sorted(it.charge for it in limits)

@@ -18,7 +18,8 @@ ALARM_BYTES = {
     "0800": [name for name in ALARMS if name.endswith("temperature_high")],
     "1000": [name for name in ALARMS if name.endswith("temperature_low")],
     "8000": ["discharge_current_high", "short_circuit"],
-    "0001": ["charge_current_high"],
+    "0001": ["charge_current_high", "charge_limit_ignored"],
+    "0000": ["pack_isolated"],  # a full pack does that daily, and no bit says so mildly
     "8001": ["current_high"],
     "0008": [
         *(name for name in ALARMS if name.endswith("_fault") and name != "charger_fault"),

@@ -4,7 +4,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from bridge.battery.status import Snapshot
 from bridge.control.watchdog import pack_status
 from bridge.monitor.metrics import GatewayCollector
-from tests.support.timeline import Timeline, protection
+from tests.support.timeline import Regulated, Timeline, cells_at, protection
 
 
 def scrape(line, now):
@@ -53,3 +53,13 @@ def test_before_the_first_reading_there_are_no_numbers():
         "pack_up",
         "pack_rejected_readings",
     }
+
+
+def test_the_stage_the_terms_of_cvl_and_the_energy():
+    line = Regulated()
+    line.run(3, **cells_at(3.44, 3.52, current=10.0))
+    metrics = scrape(line, 3.0)
+    assert metrics["charge_stage"] == {"bulk": 0, "absorption": 1, "float": 0}
+    assert metrics["charge_voltage_term_binding"] == {"chemistry": 0, "bms": 0, "cell_voltage": 1}
+    assert metrics["charge_voltage_term_volts"]["bms"] == 56
+    assert metrics["bank_energy_joules"] == {"charge": 2 * 551.2, "discharge": 0}

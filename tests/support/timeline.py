@@ -4,6 +4,7 @@ from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.chemistry import CHEMISTRIES
 from bridge.battery.reading import PackReading
 from bridge.control.decision import decide
+from bridge.control.regulator import Memory, regulate
 from bridge.control.settings import ControlSettings, PackRating
 from bridge.control.track import PackTrack, observe
 
@@ -43,20 +44,26 @@ def reasons(state):
 class Timeline:
     """Packs of 16 cells, configured for 100 A each way. The gateway starts at time 0."""
 
-    def __init__(self, packs="a", blocks=("live",), grace=0.0, bank=None, chemistry="lfp"):
+    def __init__(self, packs="a", blocks=("live",), grace=0.0, bank=None, chemistry="lfp", **more):
         self.settings = ControlSettings(
             rating=PackRating(CHEMISTRIES[chemistry], 16, dict.fromkeys(Direction, 100.0)),
             required_blocks={pack: frozenset(blocks) for pack in packs},
             bank_max_current=bank or {},
             stale_after=3.0,
             discharge_grace=grace,
+            **more,
         )
         self.tracks = {pack: PackTrack(pack) for pack in packs}
 
-    def hear(self, at, pack="a", alarms=(), **changes):
+    def tell(self, at, pack="a", alarms=(), **changes):
         """A healthy reading, except for `changes`; None leaves a value out."""
         values = {name: value for name, value in (HEALTHY | changes).items() if value is not None}
-        return self.take(PackReading("live", at, values, frozenset(alarms)), pack)
+        reading = PackReading("live", at, values, frozenset(alarms))
+        self.tracks[pack] = observe(self.tracks[pack], reading, self.settings)
+
+    def hear(self, at, pack="a", alarms=(), **changes):
+        self.tell(at, pack, alarms, **changes)
+        return self.state(at)
 
     def take(self, reading, pack="a"):
         self.tracks[pack] = observe(self.tracks[pack], reading, self.settings)
@@ -64,3 +71,37 @@ class Timeline:
 
     def state(self, now):
         return decide(list(self.tracks.values()), self.settings, 0.0, now)
+
+
+class Regulated(Timeline):
+    """With all that the gateway remembers from one decision to the next."""
+
+    def __init__(self, *arguments, memory=None, **options):
+        super().__init__(*arguments, **options)
+        self.memory = memory or Memory()
+        self.now = 0.0
+
+    def state(self, now):
+        self.now = now
+        self.memory = regulate(self.memory, list(self.tracks.values()), self.settings, 0.0, now)
+        return self.memory.state
+
+    def run(self, seconds, each=None, **changes):
+        """The states of a poll a second. `each` names the packs that answer, with their changes."""
+        states, start = [], self.now
+        each = {pack: {} for pack in self.tracks} if each is None else each
+        for tick in range(1, seconds + 1):
+            for pack, own in each.items():
+                self.tell(start + tick, pack, **changes | own)
+            states.append(self.state(start + tick))
+        return states
+
+    def hold(self, seconds, each=None, **changes):
+        return self.run(seconds, each, **changes)[-1]
+
+
+def cells_at(voltage, highest=None, **changes):
+    """Sixteen cells at this voltage, but for a highest one."""
+    highest = highest or voltage
+    total = round(15 * voltage + highest, 6)
+    return {"voltage": total, "cell_voltage_min": voltage, "cell_voltage_max": highest, **changes}

@@ -1,0 +1,117 @@
+"""An inverter that goes on charging past CCL."""
+
+import pytest
+
+from bridge.battery.limits import Term
+from bridge.control.settings import Charging, ChargingMode
+from tests.support.timeline import Regulated, warning
+
+IGNORED = {warning("charge_limit_ignored")}
+
+
+def barred(current, **changes):
+    return {"charge_current_limit": 0.0, "current": current, **changes}
+
+
+def overrun(packs="a", **options):
+    line = Regulated(packs, **options)
+    assert line.hold(16, **barred(5.0)).alarms == IGNORED
+    return line
+
+
+def test_the_inverter_has_its_reaction_time_and_then_cvl_goes_to_the_battery():
+    *patient, last = Regulated().run(16, **barred(0.5))
+    assert {(state.alarms, state.charge_voltage.value) for state in patient} == {
+        (frozenset(), 55.2)
+    }
+    assert (last.alarms, last.charge_voltage.value) == (IGNORED, 52.5)
+    assert last.charge_voltage.reason is Term.OVERRUN
+
+
+@pytest.mark.parametrize(
+    ("packs", "limit", "current", "is_overrun"),
+    [
+        ("a", 0.0, 0.25, False),
+        ("a", 0.0, 0.3, True),
+        ("ab", 0.0, 0.25, False),
+        ("a", 50.0, 55.25, False),
+        ("a", 50.0, 55.3, True),
+    ],
+)
+def test_a_small_excess_is_tolerated(packs, limit, current, is_overrun):
+    state = Regulated(packs).hold(40, charge_current_limit=limit, current=current)
+    assert bool(state.alarms) is is_overrun
+
+
+def test_a_moment_of_obedience_starts_the_time_anew():
+    line = Regulated()
+    for _ in range(3):
+        assert not line.hold(15, **barred(30.0)).alarms
+        line.run(1, **barred(0.0))
+
+
+def test_an_inverter_that_trails_a_falling_limit_obeys():
+    line = Regulated()
+    for second in range(80):
+        limit = 80.0 - second
+        assert not line.hold(1, charge_current_limit=limit, current=min(limit + 14, 80.0)).alarms
+
+
+def test_one_that_stops_trailing_has_its_reaction_time_again():
+    line = Regulated()
+    line.run(1, charge_current_limit=20.0, current=30.0)
+    line.run(15, **barred(22.25))
+    assert [bool(state.alarms) for state in line.run(15, **barred(22.0))] == [False] * 14 + [True]
+
+
+@pytest.mark.parametrize("packs", ["a", "ab"])
+def test_cvl_falls_faster_for_a_larger_excess(packs):
+    line = overrun(packs)
+    assert line.hold(10, **barred(5.0)).charge_voltage.value == pytest.approx(52.5 - 0.064)
+    assert line.hold(10, **barred(50.0)).charge_voltage.value == pytest.approx(52.436 - 0.208)
+
+
+def test_cvl_never_falls_below_the_nominal_voltage():
+    assert overrun().hold(200, **barred(50.0)).charge_voltage.value == 51.2
+    empty = barred(5.0, voltage=49.6, cell_voltage_min=3.1, cell_voltage_max=3.1)
+    assert Regulated().hold(16, **empty).charge_voltage.value == 51.2
+
+
+@pytest.mark.parametrize(("limit", "current"), [(0.0, 0.25), (0.0, -0.25), (40.0, 19.75)])
+def test_cvl_rests_while_it_keeps_the_current_right(limit, current):
+    state = overrun().hold(60, charge_current_limit=limit, current=current)
+    assert (state.alarms, state.charge_voltage.value) == (IGNORED, 52.5)
+
+
+@pytest.mark.parametrize(("limit", "current"), [(0.0, -0.3), (40.0, 19.7)])
+def test_cvl_rises_while_the_current_is_short_until_the_alarm_ends(limit, current):
+    states = overrun().run(600, charge_current_limit=limit, current=current)
+    assert 52.5 < states[0].charge_voltage.value < 52.52
+    assert (states[-1].alarms, states[-1].charge_voltage.value) == (set(), 55.2)
+    assert max(state.charge_voltage.value for state in states if state.alarms) > 55.18
+
+
+def test_a_current_whose_sign_is_in_doubt_lowers_nothing():
+    line = Regulated()
+    states = line.run(60, **barred(20.0, discharging=True))
+    assert {state.charge_voltage.value for state in states} == {55.2}
+    assert overrun().hold(1, **barred(20.0, discharging=True)).charge_voltage.value == 55.2
+
+
+def test_a_current_that_has_frozen_lowers_nothing():
+    line = Regulated()
+    line.run(1, **barred(20.0))
+    assert line.hold(60, **barred(None)).charge_voltage.value == 55.2
+
+
+def test_a_lost_link_keeps_the_lever_but_not_the_claim():
+    state = overrun().hold(100, each={})
+    assert state.charge_voltage.value == pytest.approx(52.5, abs=0.02)
+    assert not state.alarms & IGNORED
+
+
+def test_passthrough_warns_for_as_long_as_it_lasts_and_leaves_cvl_alone():
+    line = overrun(charging=Charging(ChargingMode.PASSTHROUGH))
+    state = line.hold(10, **barred(5.0))
+    assert (state.alarms, state.charge_voltage.value) == (IGNORED, 56)
+    assert not line.hold(1, **barred(0.0)).alarms

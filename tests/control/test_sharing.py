@@ -1,0 +1,162 @@
+"""Rule 8, where the packs' measured currents come in."""
+
+import pytest
+
+from bridge.battery.limits import Term
+from tests.support.timeline import Regulated, cells_at, currents
+
+
+def flowing(*amperes, **changes):
+    return {
+        pack: {"current": float(it), **changes} for pack, it in zip("abc", amperes, strict=False)
+    }
+
+
+def bank(packs="ab", **options):
+    line = Regulated(packs, **options)
+    line.run(10)
+    return line
+
+
+@pytest.mark.parametrize("amperes", [(0, 0), (80, 80), (78, 60), (-90, -70), (30, 3)])
+def test_rule_8_equal_healthy_packs_get_the_sum_of_their_limits(amperes):
+    assert currents(bank().hold(30, flowing(*amperes))) == (160, 180)
+
+
+def test_rule_8_the_limit_is_cut_when_a_packs_current_exceeds_its_own_limit():
+    state = bank().hold(2, flowing(100, 25))
+    assert currents(state) == (100, 180)
+    limit = state.charge_current
+    assert (limit.reason, limit.packs[Term.SHARING], limit.packs[Term.BMS]) == ("sharing", "a", "a")
+
+
+def test_rule_8_so_is_the_discharge_limit_and_by_the_worst_pack():
+    state = bank("abc").hold(2, flowing(-100, -120, -20))
+    assert currents(state) == (240, pytest.approx(180))
+    assert state.discharge_current.packs[Term.SHARING] == "b"
+
+
+def test_rule_8_the_first_readings_are_enough():
+    assert Regulated("ab").hold(1, flowing(-100, -25)).discharge_current.value == 112.5
+
+
+def test_rule_8_the_cut_stays_once_the_inverter_has_followed_it():
+    line = bank()
+    line.run(2, flowing(100, 25))
+    assert [currents(state)[0] for state in line.run(100, flowing(80, 20))] == pytest.approx(
+        [100] * 100
+    )
+    assert currents(line.hold(100, flowing(44, 11)))[0] == pytest.approx(100)
+    assert currents(line.hold(100, flowing(80, 5)))[0] == pytest.approx(100)
+
+
+def test_rule_8_the_cut_eases_to_what_the_packs_now_allow():
+    line = bank()
+    line.run(2, flowing(100, 25))
+    limits = [currents(state)[0] for state in line.run(300, flowing(60, 45))]
+    assert 100 < limits[0] < 102
+    assert limits[-1] == pytest.approx(140)
+    assert line.memory.state.charge_current.packs[Term.SHARING] == "a"
+    assert Term.SHARING not in line.hold(300, flowing(40, 5)).charge_current.terms
+
+
+def test_rule_8_a_load_step_between_the_polls_of_two_packs_is_no_uneven_share():
+    line = bank()
+    assert currents(line.hear(10.5, "a", current=-92.0)) == (160, 180)
+    line.hear(10.6, "b", current=-88.0)
+    assert currents(line.hear(10.75, "a", current=-92.0))[1] == pytest.approx(180 * 90 / 92)
+
+
+def test_rule_8_a_pack_that_another_charges_past_its_limit_stops_the_charge():
+    assert currents(bank().hold(2, flowing(85, -88))) == (0, 180)
+
+
+def test_rule_8_a_current_in_doubt_cuts_nothing():
+    each = flowing(100, 25)
+    each["a"]["discharging"] = True
+    assert currents(bank().hold(5, each)) == (160, 180)
+    each = flowing(100, 25)
+    each["b"]["discharging"] = True
+    assert currents(bank().hold(5, each)) == (160, 180)
+
+
+def test_rule_8_one_pack_is_not_cut_for_the_inverters_excess():
+    assert Term.SHARING not in bank("a").hold(3, flowing(100)).charge_current.terms
+
+
+def test_rule_8_a_zero_does_not_erase_the_cut():
+    line = bank()
+    line.run(2, flowing(-100, -25))
+    assert currents(line.hold(5, flowing(0, 0, discharge_current_limit=0.0))) == (160, 0)
+    assert 112.5 < currents(line.hold(1, flowing(0, 0)))[1] < 115
+
+
+def test_rule_3_a_grace_does_not_lift_the_cut():
+    line = bank(grace=60.0)
+    line.run(2, flowing(-100, -25))
+    assert currents(line.hold(30, each={})) == (0, 112.5)
+
+
+def test_rule_3_nor_does_it_while_only_one_pack_has_run_out_of_time():
+    line = bank(grace=60.0)
+    line.run(2, flowing(-100, -25))
+    line.hear(12.2, "b", current=-25.0)
+    assert [currents(line.state(now))[1] for now in (15.1, 15.3, 30.0)] == [112.5] * 3
+
+
+class TestAFullPackWaitsForTheOthers:
+    """The full pack is `a`. It waits at 53.84 V."""
+
+    @staticmethod
+    def hold(line, seconds, cell=3.40, full=10, behind=40, a=None, b=None):
+        each = {
+            "a": {"current": float(full), "soc": 90.0} | (a or {}),
+            "b": {"current": float(behind), "soc": 80.0} | (b or {}),
+        }
+        return line.hold(seconds, each, **cells_at(cell)).charge_voltage.terms.get(Term.SHARING)
+
+    @pytest.mark.parametrize(
+        ("changes", "expected"),
+        [
+            ({}, 54.72),
+            ({"cell": 3.44}, 55.2),
+            ({"cell": 3.366}, 54.176),
+            ({"cell": 3.364}, None),
+            ({"full": 20}, None),
+            ({"full": 1, "behind": 10}, None),
+            ({"a": {"soc": 89.0}}, None),
+            ({"b": {"capacity_full": 400.0}}, None),
+            ({"b": {"capacity_full": None}}, 54.72),
+            ({"b": {"charge_switch": False}}, None),
+            ({"b": {"discharging": True}}, None),
+        ],
+    )
+    def test_begins_when_one_packs_current_fades_near_full(self, changes, expected):
+        assert self.hold(Regulated("ab"), 1, **changes) == pytest.approx(expected)
+
+    def test_falls_until_the_battery_is_at_the_waiting_point_and_never_below_float(self):
+        line = Regulated("ab")
+        assert self.hold(line, 11) == pytest.approx(54.72 - 10 * 0.03 * 0.56)
+        level = self.hold(line, 1)
+        assert self.hold(line, 10, cell=3.36) == level
+        assert self.hold(line, 100) == 53.6
+
+    def test_does_not_wind_down_while_only_the_packs_feed_each_other(self):
+        line = Regulated("ab")
+        self.hold(line, 1)
+        assert self.hold(line, 20, full=-20, behind=30) == pytest.approx(54.72)
+        assert self.hold(line, 20, full=-11, behind=5) == pytest.approx(54.72)
+
+    def test_rises_whenever_the_currents_have_settled_and_then_never_falls_again(self):
+        line = Regulated("ab")
+        self.hold(line, 1)
+        assert self.hold(line, 100, full=0, behind=10) == pytest.approx(54.88)
+        assert self.hold(line, 100) == pytest.approx(54.88)
+        assert self.hold(line, 300, full=0, behind=10) == 55.2
+
+    def test_ends_with_a_discharge_below_float(self):
+        line = Regulated("ab")
+        self.hold(line, 1)
+        assert self.hold(line, 1, cell=3.34, full=-20, behind=20)
+        assert self.hold(line, 1, cell=3.35, full=-20, behind=-20)
+        assert self.hold(line, 1, cell=3.34, full=-20, behind=19.5) is None

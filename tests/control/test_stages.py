@@ -1,0 +1,227 @@
+"""Bulk, absorption and float, and the CVL that goes with them."""
+
+from itertools import pairwise
+
+import pytest
+
+from bridge.battery.charge import Energy, Progress, Stage
+from bridge.battery.limits import Term
+from bridge.control.regulator import Memory
+from bridge.control.settings import Charging
+from tests.support.timeline import Regulated, cells_at
+
+TOP = cells_at(3.45, current=20.0, soc=99.0)
+TAIL = TOP | {"current": 5.0}
+RESTING = cells_at(3.34, current=0.0, soc=99.0)
+
+
+def stage(state):
+    return state.progress.stage
+
+
+def voltages(states):
+    return [state.charge_voltage.value for state in states]
+
+
+def floating(packs="a", **options):
+    return Regulated(packs, memory=Memory(Progress(Stage.FLOAT, peak_soc=99.0)), **options)
+
+
+class TestBulkToAbsorption:
+    @pytest.mark.parametrize(
+        ("values", "expected"),
+        [
+            (cells_at(3.419, current=2.0), Stage.BULK),
+            (cells_at(3.421, current=90.0), Stage.ABSORPTION),
+            (cells_at(3.35, 3.45, current=20.0), Stage.ABSORPTION),
+            (cells_at(3.35, 3.45, current=20.5), Stage.BULK),
+            (cells_at(3.38, current=50.0, charge_voltage_limit=54.4), Stage.ABSORPTION),
+            (cells_at(3.30, current=0.0, charge_voltage_limit=52.8), Stage.BULK),
+        ],
+    )
+    def test_begins_near_the_charge_voltage(self, values, expected):
+        state = Regulated().hold(1, **values)
+        assert stage(state) is expected
+        assert Term.STAGE not in state.charge_voltage.terms
+
+    def test_the_cause_names_the_cell(self):
+        assert Regulated().hold(1, **TOP).progress.cause == "the highest cell has reached 3.450 V"
+
+    def test_a_gentle_current_is_that_of_all_packs(self):
+        state = Regulated("ab").hold(1, **cells_at(3.35, 3.45, current=20.0))
+        assert stage(state) is Stage.ABSORPTION
+
+    def test_a_high_cell_behind_an_open_switch_does_not_count(self):
+        each = {"a": {}, "b": cells_at(3.4, 3.65, charge_switch=False, current=0.0)}
+        state = Regulated("ab").hold(30, each)
+        assert (stage(state), state.charge_voltage.value) == (Stage.BULK, 55.2)
+
+    def test_a_lost_neighbour_does_not_make_float_the_goal(self):
+        line = Regulated("ab")
+        line.run(1)
+        assert stage(line.hold(10, {"a": cells_at(3.34, current=0.0)})) is Stage.BULK
+
+
+class TestAbsorptionToFloat:
+    @pytest.mark.parametrize("packs", ["a", "ab"])
+    def test_after_ten_minutes_at_the_tail_current(self, packs):
+        line = Regulated(packs)
+        assert stage(line.hold(600, **TAIL)) is Stage.ABSORPTION
+        progress = line.hold(1, **TAIL).progress
+        assert (progress.stage, progress.peak_soc, progress.elapsed) == (Stage.FLOAT, 99, 0)
+        assert progress.cause == f"the current has fallen to {5 * len(packs)} A or less"
+
+    def test_the_tail_must_be_unbroken(self):
+        line = Regulated(charging=Charging(tail_time=10.0, tail_current=6.0))
+        line.run(9, **TAIL)
+        line.run(1, **TAIL | {"current": 6.1})
+        assert [stage(state) for state in line.run(10, **TAIL)][-2:] == ["absorption", "float"]
+
+    def test_a_tail_time_of_zero_still_needs_the_tail(self):
+        line = Regulated(charging=Charging(tail_time=0.0))
+        assert stage(line.hold(5, **TOP)) is Stage.ABSORPTION
+        assert stage(line.hold(1, **TAIL)) is Stage.FLOAT
+
+    def test_at_the_time_cap_whatever_the_current(self):
+        line = Regulated(charging=Charging(absorption_time=100.0))
+        assert stage(line.hold(100, **TOP)) is Stage.ABSORPTION
+        progress = line.hold(1, **TOP).progress
+        assert (progress.stage, progress.cause) == (Stage.FLOAT, "the absorption time is up")
+
+    def test_a_current_of_the_wrong_sign_is_no_tail(self):
+        line = Regulated(charging=Charging(tail_time=10.0))
+        wrong = TOP | {"current": -40.0, "charging": True}
+        assert stage(line.hold(30, **wrong)) is Stage.ABSORPTION
+
+    def test_neither_a_cloud_nor_an_outage_counts_as_absorption(self):
+        line = Regulated()
+        line.run(11, **TOP)
+        line.run(50, **RESTING)
+        assert line.hold(50, each={}).progress.elapsed == 10
+
+
+class TestBackToBulk:
+    def test_ten_points_below_the_peak_even_if_that_was_not_100(self):
+        line = Regulated(charging=Charging(tail_time=1.0))
+        line.run(1, **TAIL | {"soc": 70.0})
+        line.run(5, **TAIL | {"soc": 72.0})
+        for soc in (68.0, 64.0, 62.1):
+            assert stage(line.hold(1, **RESTING | {"soc": soc})) is Stage.FLOAT
+        state = line.hold(1, **RESTING | {"soc": 62.0})
+        assert (stage(state), state.charge_voltage.value) == (Stage.BULK, 55.2)
+        assert state.progress.cause == "the state of charge has fallen from 72 to 62 %"
+
+    def test_from_absorption_too(self):
+        line = Regulated(charging=Charging(rebulk_soc_drop=2.0))
+        line.run(1, **TOP)
+        assert stage(line.hold(1, **RESTING | {"soc": 97.0})) is Stage.BULK
+
+    def test_after_a_minute_below_the_rebulk_voltage_but_not_after_a_kettle(self):
+        line, low = floating(), cells_at(3.279, soc=99.0)
+        line.run(59, **low)
+        line.run(1, **cells_at(3.28, soc=99.0))
+        assert stage(line.hold(59, **low)) is Stage.FLOAT
+        progress = line.hold(1, **low).progress
+        assert (progress.stage, progress.cause) == (Stage.BULK, "every cell stays below 3.28 V")
+
+    def test_after_a_long_float(self):
+        line = floating(charging=Charging(rebulk_after=100.0))
+        assert stage(line.hold(101, **RESTING)) is Stage.FLOAT
+        progress = line.hold(1, **RESTING).progress
+        assert (progress.stage, progress.cause) == (Stage.BULK, "the cells are due for balancing")
+
+    def test_a_long_absorption_is_not_a_long_float(self):
+        line = Regulated(charging=Charging(rebulk_after=10.0))
+        assert {stage(state) for state in line.run(30, **TOP)} == {Stage.ABSORPTION}
+
+    def test_at_once_after_a_restart_on_a_battery_that_was_used_meanwhile(self):
+        state = floating().hold(1)
+        assert (stage(state), state.charge_voltage.value) == (Stage.BULK, 55.2)
+
+
+class TestTheWayDownToFloat:
+    def test_takes_half_an_hour_and_stops_at_float(self):
+        states = floating().run(1900, **TOP | {"current": 0.0})
+        limits = voltages(states)
+        assert (limits[0], limits[900], limits[1801], limits[-1]) == pytest.approx(
+            (55.2, 54.4, 53.6, 53.6)
+        )
+        assert states[-1].charge_voltage.reason is Term.STAGE
+
+    def test_begins_just_above_the_battery(self):
+        state = floating().hold(1, **cells_at(3.36, current=0.0, soc=99.0))
+        assert state.charge_voltage.value == pytest.approx(53.76 + 0.32)
+
+    @pytest.mark.parametrize(
+        ("packs", "cell", "current", "waits"),
+        [
+            ("a", 3.45, -5.1, True),
+            ("a", 3.45, -5.0, False),
+            ("ab", 3.45, -5.0, False),
+            ("a", 3.412, -30.0, True),
+            ("a", 3.408, -30.0, False),
+        ],
+    )
+    def test_waits_while_the_inverter_drains_the_battery_to_follow(
+        self, packs, cell, current, waits
+    ):
+        line = floating(packs)
+        line.run(1, **TOP)
+        assert (
+            voltages(line.run(5, **cells_at(cell, current=current, soc=99.0)))[-1] == 55.2
+        ) is waits
+
+    def test_a_restart_in_float_stays_there(self):
+        state = floating().hold(1, **cells_at(3.32, current=-3.0, soc=98.0))
+        assert (stage(state), state.charge_voltage.value) == (Stage.FLOAT, 53.6)
+
+
+class TestACellRunsAhead:
+    AHEAD = cells_at(3.38, 3.56, current=5.0)
+
+    def test_nothing_backs_off_below_3_51_v(self):
+        assert Regulated().hold(30, **cells_at(3.38, 3.509)).charge_voltage.value == 55.2
+
+    def test_cvl_goes_to_just_above_the_battery_and_then_falls_to_float_at_most(self):
+        states = Regulated().run(700, **self.AHEAD)
+        limits = voltages(states)
+        assert limits[0] == pytest.approx(54.26 + 0.32)
+        assert limits[0] - limits[100] == pytest.approx(100 * 0.03 * 0.05)
+        assert (limits[-1], states[-1].charge_voltage.reason) == (53.6, Term.CELL_VOLTAGE)
+
+    def test_the_back_off_never_starts_above_the_charge_voltage(self):
+        state = Regulated().hold(1, **cells_at(3.45, 3.56))
+        assert state.charge_voltage.terms[Term.CELL_VOLTAGE] == 55.2
+
+    def test_rests_while_the_cell_is_between_the_two_voltages(self):
+        line = Regulated()
+        (first,) = voltages(line.run(1, **self.AHEAD))
+        assert set(voltages(line.run(60, **cells_at(3.38, 3.48)))) == {first}
+
+    def test_rises_slowly_once_the_cell_has_fallen_back(self):
+        line = Regulated()
+        states = line.run(1, **self.AHEAD) + line.run(220, **cells_at(3.35))
+        steps = [after - before for before, after in pairwise(voltages(states))]
+        assert steps[:200] == pytest.approx([0.003] * 200)
+        assert Term.CELL_VOLTAGE not in states[-1].charge_voltage.terms
+
+    def test_ends_below_the_rebulk_voltage(self):
+        line = Regulated()
+        line.run(1, **self.AHEAD)
+        assert line.hold(1, **cells_at(3.28)).charge_voltage.value < 55
+        assert line.hold(1, **cells_at(3.279)).charge_voltage.value == 55.2
+
+
+class TestEnergy:
+    def test_counts_each_direction_over_all_packs(self):
+        line = Regulated("ab", memory=Memory(energy=Energy(7.0, 9.0)))
+        line.run(11, current=20.0)
+        assert line.hold(5).energy == Energy(7 + 10 * 40 * 52.5, 9 + 5 * 20 * 52.5)
+
+    def test_counts_nothing_while_the_pack_is_lost(self):
+        line = Regulated()
+        line.run(1)
+        assert line.hold(100, each={}).energy == Energy(0, 2 * 525)
+
+    def test_counts_nothing_of_a_current_in_doubt(self):
+        assert Regulated().hold(10, charging=True).energy == Energy()
