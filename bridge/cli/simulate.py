@@ -92,8 +92,12 @@ def _endpoint(text: str) -> Endpoint | None:
 def _check_cells(profile: BmsProfile, cells: int) -> None:
     for block in profile.polled:
         field = block.fields.get("cell_voltages")
-        if field and not block.pages and cells > (field.schema.length or 0):
-            raise InputError(f"`{profile.name}` has at most {field.schema.length} cells")
+        if field is None:
+            continue
+        # The simulator numbers its pages from 1.
+        most = (field.schema.length or 0) * (block.pages.schema.range[1] if block.pages else 1)
+        if cells > most:
+            raise InputError(f"`{profile.name}` has at most {most} cells; give fewer with --cells")
 
 
 async def _serve(bms: SimulatedBms, duration: float | None) -> None:
@@ -111,8 +115,9 @@ def _linked(link: Path | None, port: str) -> Iterator[None]:
     try:
         link.symlink_to(port)
     except OSError as error:
+        remedy = "remove it, or give" if isinstance(error, FileExistsError) else "give"
         raise InputError(
-            f"cannot create {link}: {error.strerror}; remove it, or give another --link"
+            f"cannot create {link}: {error.strerror}; {remedy} another --link"
         ) from None
     try:
         yield

@@ -24,6 +24,11 @@ from bridge.sim.faults import FAULTS, Answer
 MAX_CLIENTS = 16
 
 _END_OF_FRAME = 0.05
+_STANDARD_SPEEDS = {
+    code: int(name[1:])
+    for name, code in vars(termios).items()
+    if name.startswith("B") and name[1:].isdigit()
+}
 
 
 class SimulatedBms:
@@ -63,7 +68,9 @@ class SimulatedBms:
         try:
             listener = socket.create_server((endpoint.host, endpoint.port), family=family)
         except OSError as error:
-            cause = os.strerror(error.errno or 0).lower()
+            # The resolver's error numbers are negative, and not the system's.
+            number = error.errno or 0
+            cause = os.strerror(number).lower() if number > 0 else "the host name is unknown"
             raise DeviceError(
                 f"cannot listen on {endpoint}: {cause}; give another --listen, or port 0 for any"
             ) from None
@@ -81,14 +88,20 @@ class SimulatedBms:
                 connection, _ = await asyncio.get_running_loop().sock_accept(self._listener)
                 clients = [client for client in clients if not client.done()]
                 if len(clients) >= MAX_CLIENTS:
-                    clients[0].cancel()
-                clients.append(asyncio.create_task(self._serve_client(connection)))
+                    clients.pop(0).cancel()
+                clients.append(self._new_client(connection))
         finally:
             await cancel_all(clients)
 
+    def _new_client(self, connection: socket.socket) -> asyncio.Task[None]:
+        client = asyncio.create_task(self._serve_client(connection))
+        # In a burst of connections, a task may be cancelled before its first line has run.
+        client.add_done_callback(lambda _: connection.close())
+        return client
+
     async def _serve_client(self, connection: socket.socket) -> None:
         # A client that hangs up or sends nonsense loses only its own connection.
-        with connection, contextlib.suppress(OSError, ValueError):
+        with contextlib.suppress(OSError, ValueError):
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             await self._converse(connection.fileno())
 
@@ -105,7 +118,10 @@ class SimulatedBms:
         if self._listener or self._baudrate is None:
             return True
         speed: int = termios.tcgetattr(self._far)[5]
-        return speed == getattr(termios, f"B{self._baudrate}", speed)
+        # A terminal shows only that a speed is not a standard one, and not which it is.
+        return _STANDARD_SPEEDS.get(speed) == (
+            self._baudrate if self._baudrate in _STANDARD_SPEEDS.values() else None
+        )
 
     async def _answer(self, request: TcpFrame, stream: ByteStream) -> None:
         now, profile = time.monotonic(), self._device.profile
