@@ -11,6 +11,7 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from rich.console import Console
@@ -62,6 +63,12 @@ def execute(arguments: argparse.Namespace) -> int:
         arguments.addresses,
         arguments.thorough,
     )
+    if not search.probes():
+        ranges = (
+            "`{}` has {} to {}".format(profile.name, *profile.schema.line.address_range)
+            for profile in search.profiles
+        )
+        raise InputError(f"no profile can be at these --addresses; {', '.join(ranges)}")
     with _progress() as progress:
         findings = asyncio.run(Scanner(search, progress).run())
     configuration = as_configuration(findings, references)
@@ -92,6 +99,12 @@ def _addresses(text: str) -> set[int]:
 def _nothing_found(path: str, findings: Findings) -> str:
     if findings.devices:
         return "\n".join(map(unknown_device, findings.devices))
+    if endpoint := parse_endpoint(path):
+        return (
+            f"{path} takes the connection, but no BMS answers there; try "
+            f"{replace(endpoint, is_rtu=not endpoint.is_rtu)}, check a converter's baud rate and "
+            "its cable to the BMS, or widen the search with --addresses"
+        )
     return (
         f"nothing answers on {path}; check that the BMS is awake and set to Modbus, the socket and "
         "the cable (try swapping A and B), or widen the search with --addresses, --baudrate or "

@@ -1,5 +1,6 @@
 """How much a profile's reading of a device looks like a battery. Pure."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -26,8 +27,10 @@ class Fit:
     failed: tuple[str, ...]
 
     @property
-    def rank(self) -> tuple[int, int]:
-        return len(self.failed), -len(self.passed)
+    def rank(self) -> tuple[int, int, float]:
+        """Of two that fit equally, the one with the lower limit does less harm if it is wrong."""
+        limit = number(self.values, "charge_current_limit")
+        return len(self.failed), -len(self.passed), math.inf if limit is None else limit
 
 
 def judge(profile: BmsProfile, readings: Collection[PackReading]) -> Fit | str:

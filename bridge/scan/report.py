@@ -108,7 +108,9 @@ def unknown_device(device: Device) -> str:
 
 def _summary(fit: Fit) -> str:
     values = (
-        f"{v:g} {unit}" for n, unit in _SHOWN.items() if (v := number(fit.values, n)) is not None
+        f"{round(value, 2):g} {unit}"
+        for name, unit in _SHOWN.items()
+        if (value := number(fit.values, name)) is not None
     )
     checks = f"passes {len(fit.passed)} of {len(fit.passed) + len(fit.failed)} checks"
     odd = f" (not {' or '.join(map(repr, fit.failed))})" if fit.failed else ""

@@ -1,9 +1,11 @@
 """Knocks at each place in turn, and reads whatever answers under every profile."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field, replace
 
+from bridge.errors import DeviceError
 from bridge.mapping.bms_decoder import PackDecoder
 from bridge.mapping.bms_profile import BmsProfile
 from bridge.modbus.messages import LineEvent, Outcome
@@ -74,9 +76,24 @@ class Scanner:
     async def _answers(self, probe: Probe, *, gap: float = 0.0) -> bool:
         """A refusal shows a device just as well as data does."""
         self._tried.add((probe.settings, probe.request))
+        return await self._ask(probe, gap) in (Outcome.OK, Outcome.REFUSED)
+
+    async def _ask(self, probe: Probe, gap: float) -> Outcome:
         pack = replace(probe.pack, gap=max(gap, probe.pack.gap))
-        reply = await self._at(probe.settings).ask(pack, probe.request)
-        return reply.outcome in (Outcome.OK, Outcome.REFUSED)
+        async with self._connected(probe.settings) as surveyor:
+            return (await surveyor.ask(pack, probe.request)).outcome
+        return Outcome.TIMEOUT
+
+    @asynccontextmanager
+    async def _connected(self, settings: PortSettings) -> AsyncIterator[Surveyor]:
+        """Some servers hang up on a unit or function that they lack. That ends only the block."""
+        surveyor = self._at(settings)
+        await surveyor.master.open()
+        try:
+            yield surveyor
+        except DeviceError:
+            if not settings.endpoint:
+                raise
 
     def _remaining(self) -> list[Probe]:
         findings = self._findings
@@ -105,15 +122,8 @@ class Scanner:
             findings.settings = usual.settings
         # Listing one pack under many addresses would multiply its limits.
         elsewhere = _UNLIKELY_ADDRESS + (device.address == _UNLIKELY_ADDRESS)
-        findings.answers_every_address = await self._gives_data(
-            search.probe(findings.settings, profile, elsewhere)
-        )
-
-    async def _gives_data(self, probe: Probe) -> bool:
-        reply = await self._at(probe.settings).ask(
-            replace(probe.pack, gap=self._gap), probe.request
-        )
-        return reply.outcome is Outcome.OK
+        outcome = await self._ask(search.probe(findings.settings, profile, elsewhere), self._gap)
+        findings.answers_every_address = outcome is Outcome.OK
 
     @property
     def _gap(self) -> float:
@@ -145,9 +155,7 @@ class Scanner:
         timeout = max(self._search.timeout, profile.schema.line.timeout)
         pack = PackPlan(profile.name, device.address, profile, timeout, gap)
         survey = Survey(pack, profile)
-        try:
-            await self._at(settings).read_essentials(survey, PackDecoder(profile))
-        except PackError:
+        if not await self._read(settings, survey):
             if objection := next((r.objection for r in survey.readings if r.objection), None):
                 device.objections[profile.name] = objection
             return False
@@ -157,6 +165,13 @@ class Scanner:
             return False
         device.fits.append(verdict)
         return True
+
+    async def _read(self, settings: PortSettings, survey: Survey) -> bool:
+        async with self._connected(settings) as surveyor:
+            with suppress(PackError):
+                await surveyor.read_essentials(survey, PackDecoder(survey.profile))
+                return True
+        return False
 
 
 def _reads_secret(profile: BmsProfile, suspects: list[BmsProfile]) -> bool:
