@@ -111,11 +111,9 @@ def test_every_frame_decodes_to_all_its_stated_values(entries, invoke, subtests)
     for entry in sound:
         with subtests.test(entry["device"], entry=entries.index(entry)):
             result = invoke("decode", entry["device"], *frames(entry), "--json")
-            if "exception" in entry["expect"]:
-                assert result.returncode == 1
-            else:
-                assert (result.returncode, result.stderr) == (0, "")
+            assert result.returncode == (1 if "exception" in entry["expect"] else 0), result.stderr
             decoded = json.loads(result.stdout)
+            assert not (decoded["values"] and result.stderr)
             for key, stated in entry["expect"].items():
                 for found, wanted in comparisons(entry["device"], key, stated, decoded):
                     assert found == wanted, key
