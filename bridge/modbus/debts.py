@@ -1,15 +1,17 @@
 """Replies that an RTU line still owes.
 
 A reply names only its unit, function and length: its shape. So while one is owed, the next reply
-of that shape may be an answer to the earlier request.
+of that shape may be an answer to the earlier request. A unit answers in order, so a reply is put
+down to the oldest request that it fits, which leaves every later one owed.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 MAX_DEBTS = 256
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Debt:
     shape: bytes
     # The frame that was not answered; empty when it may be one of several.
@@ -22,6 +24,8 @@ class Debt:
     foreign: bool = False
     # One reply has come since, so only another request could be misled by a second.
     answered_once: bool = False
+    # The time-out with which the doubt began.
+    since: float = -math.inf
 
 
 class Debts:
@@ -31,10 +35,18 @@ class Debts:
     def add(self, debt: Debt) -> None:
         self._owed = [*self._owed[1 - MAX_DEBTS :], debt]
 
-    def supersede(self, debt: Debt) -> None:
-        """A device answers in order, so once it has spoken, older debts are paid or void."""
-        self._owed = [old for old in self._owed if old.shape != debt.shape]
-        self.add(debt)
+    def of_unit(self, unit: int) -> list[Debt]:
+        """Those to our own requests, oldest first."""
+        return [debt for debt in self._owed if debt.shape[0] == unit and not debt.foreign]
+
+    def write_off(self, debts: list[Debt]) -> None:
+        self._owed = [debt for debt in self._owed if debt not in debts]
+
+    def note_answer(self, request: bytes) -> None:
+        self._owed = [
+            replace(debt, answered_once=True) if debt.request == request else debt
+            for debt in self._owed
+        ]
 
     def forget(self, now: float) -> None:
         self._owed = [debt for debt in self._owed if now < debt.forget_at]
@@ -55,7 +67,7 @@ class Debts:
         )
 
     def pay(self, reply_start: bytes) -> Debt | None:
-        """Settle one of the debts whose shape begins as the reply does."""
+        """Settle the oldest debt whose shape begins as the reply does, and those it passed by."""
         fitting = [
             debt
             for debt in self._owed
@@ -63,8 +75,9 @@ class Debts:
         ]
         if not fitting:
             return None
-        paid = min(fitting, key=lambda debt: debt.forget_at)
-        self._owed.remove(paid)
+        paid = fitting[0]
+        own = self.of_unit(paid.shape[0])
+        self.write_off([paid] if paid.foreign else own[: own.index(paid) + 1])
         # The reply may have been another's, which leaves open whose is still to come.
         self._owed = [
             replace(debt, request=b"") if debt in fitting and debt.request != paid.request else debt

@@ -27,6 +27,9 @@ from bridge.modbus.rtu import Kind
 MAX_HEARD = 4 * rtu.MAX_FRAME
 # How long after its time-out a reply is still reckoned with, at least.
 LATEST_REPLY = 3.0
+# Where all requests look alike, each reply hands the doubt on to the next. It ends after this many
+# times the above without a time-out.
+_LONGEST_DOUBT = 3
 _FOREIGN_TIMEOUT = 1.0
 _LEAST_PAUSE = 0.01
 
@@ -44,8 +47,13 @@ class _Open:
     shape: bytes
     refusal: bytes
     length: int
-    # Fitting replies that may belong to an earlier request.
+    # What the unit owed when it was asked.
+    arrears: list[Debt]
+    # A reply has come that no earlier request accounts for.
+    is_answered: bool = False
+    # Fitting replies that may belong to an earlier request, and those requests.
     doubted: list[Reply] = field(default_factory=list)
+    rivals: list[Debt] = field(default_factory=list)
     doubted_refusal: Reply | None = None
     events: set[LineEvent] = field(default_factory=set)
     got_wrong_length: bool = False
@@ -83,6 +91,7 @@ class RtuLine:
             shape=shape,
             refusal=bytes((shape[0], request.function | EXCEPTION_FLAG)),
             length=request.reply_length + rtu.OVERHEAD,
+            arrears=self._debts.of_unit(shape[0]),
         )
         return self._open.sent
 
@@ -93,14 +102,10 @@ class RtuLine:
         it.last_chunk_at = now
         self.heard += chunk
         while reply := self._take_reply(now, is_final=False):
-            if reply.outcome is Outcome.OK and self._debts.against(it.shape, it.sent):
-                it.doubted.append(reply)
-            elif reply.outcome is not Outcome.OK and self._may_be_late_refusal():
-                it.doubted_refusal = reply
-            else:
+            if self._is_beyond_doubt(reply):
                 if it.doubted_refusal:
                     it.events.add(LineEvent.LATE_REPLY)
-                return self._close(reply)
+                return self._close(reply, now)
         if len(self.heard) > MAX_HEARD:
             self._pass_over(len(self.heard) - rtu.MAX_FRAME, now)
         self.wake_at = self._next_look(now)
@@ -108,36 +113,58 @@ class RtuLine:
 
     def expire(self, now: float) -> Reply:
         it = self._open
-        refusal = self._take_reply(now, is_final=True) or it.doubted_refusal
+        last = self._take_reply(now, is_final=True)
+        refusal = last if last and self._is_beyond_doubt(last) else it.doubted_refusal
         is_damaged = self._holds_damaged_reply(whole=False)
         self._pass_over(len(self.heard), now, is_damaged=is_damaged)
         if it.doubted:
-            return self._close(self._verdict(is_damaged or refusal is not None, now))
+            return self._close(self._verdict(is_damaged or refusal is not None), now)
         if is_damaged or it.got_wrong_length:
-            return self._close(Reply(Outcome.GARBLED))
-        if refusal is None:
-            sent_at, timeout = it.exchange.sent_at, it.exchange.timeout
-            forget_at = now + max(LATEST_REPLY, 3 * timeout)
-            self._debts.add(Debt(it.shape, it.sent, sent_at + 2 * timeout, forget_at))
-        return self._close(refusal or Reply(Outcome.TIMEOUT))
+            # Unless the unit was behind, it was this request's reply that got damaged.
+            it.is_answered |= not it.arrears
+            return self._close(Reply(Outcome.GARBLED), now)
+        return self._close(refusal or Reply(Outcome.TIMEOUT), now)
 
-    def _verdict(self, more_came: bool, now: float) -> Reply:
+    def _is_beyond_doubt(self, reply: Reply) -> bool:
+        """Books a fitting reply, and sets it aside if it may be an earlier request's."""
+        it, debts = self._open, self._debts
+        if reply.outcome is Outcome.OK:
+            start, rivals = it.shape, debts.against(it.shape, it.sent)
+            if is_doubted := bool(rivals or it.doubted):
+                it.doubted.append(reply)
+                it.rivals += rivals
+        else:
+            start = it.shape[:2]
+            if is_doubted := bool(it.doubted) or debts.may_be_refused(start, it.sent):
+                it.doubted_refusal = reply
+        if not debts.pay(start):
+            it.is_answered = True
+            debts.write_off(debts.of_unit(it.shape[0]))
+        return not is_doubted
+
+    def _verdict(self, more_came: bool) -> Reply:
         """One reply to a repeated question is its answer. Anything else is asked again."""
         it = self._open
-        debts = self._debts.against(it.shape, it.sent)
-        is_repeat = all(debt.request == it.sent for debt in debts)
-        is_sure = len(it.doubted) == 1 and not more_came and is_repeat
-        until = now + it.exchange.timeout
-        self._debts.supersede(Debt(it.shape, it.sent, until, until, answered_once=is_sure))
-        if is_sure:
+        is_repeat = all(debt.request == it.sent for debt in it.rivals)
+        if len(it.doubted) == 1 and not more_came and is_repeat:
             return it.doubted[0]
-        is_foreign = any(debt.foreign for debt in debts)
+        is_foreign = any(debt.foreign for debt in it.rivals)
         it.events.add(LineEvent.OTHER_MASTER if is_foreign else LineEvent.LATE_REPLY)
         return Reply(Outcome.GARBLED)
 
-    def _may_be_late_refusal(self) -> bool:
-        it = self._open
-        return bool(it.doubted) or self._debts.may_be_refused(it.shape[:2], it.sent)
+    def _owe(self, outcome: Outcome, now: float) -> None:
+        """Whatever came may have been an earlier reply, so this one may be yet to come."""
+        it, timeout = self._open, self._open.exchange.timeout
+        latest = max(LATEST_REPLY, 3 * timeout)
+        if outcome is Outcome.TIMEOUT:
+            since, hold_until = now, it.exchange.sent_at + 2 * timeout
+        else:
+            since = max((debt.since for debt in it.arrears), default=now)
+            hold_until = now + timeout
+        forget_at = min(now + latest, since + _LONGEST_DOUBT * latest)
+        self._debts.add(Debt(it.shape, it.sent, hold_until, forget_at, since=since))
+        if outcome is Outcome.OK:
+            self._debts.note_answer(it.sent)
 
     def _next_look(self, now: float) -> float:
         it = self._open
@@ -149,8 +176,10 @@ class RtuLine:
             return min(now + self._quiet, it.exchange.deadline)
         return it.exchange.deadline
 
-    def _close(self, reply: Reply) -> Reply:
+    def _close(self, reply: Reply, now: float) -> Reply:
         it = self._open
+        if not it.is_answered:
+            self._owe(reply.outcome, now)
         if isinstance(it.exchange.request, ReadRequest):
             self._echoes = LineEvent.ECHO in it.events
         for event in it.events:

@@ -197,6 +197,25 @@ class TestALateReply:
         bench.ask(ReadRequest(1, 4, 0, 1))
         assert bench.ask(POLL, REFUSAL, 0.05, GOOD) == OK
 
+    @pytest.mark.parametrize("stand_in", [GOOD, GOOD[:-1] + b"?", REFUSAL])
+    def test_leaves_the_request_owed_during_which_it_came(self, bench, stand_in):
+        bench.ask(POLL)
+        bench.ask(POLL, stand_in)
+        bench.now += 2.5
+        assert bench.ask(TWIN, GOOD) == Reply(Outcome.GARBLED)
+
+    def test_is_ruled_out_once_the_unit_has_answered_a_later_request(self, bench):
+        bench.ask(TWIN)
+        assert bench.ask(ReadRequest(1, 4, 0, 1), reply(1, b"ok")).data == b"ok"
+        assert bench.ask(POLL, GOOD) == OK
+
+    def test_is_not_doubted_for_ever_where_all_requests_look_alike(self, bench):
+        bench.ask(POLL)
+        while bench.now < 10:
+            for request in (POLL, TWIN):
+                bench.ask(request, 0.05, GOOD)
+        assert [bench.ask(request, GOOD) for request in (POLL, TWIN)] == [OK, OK]
+
     def test_that_never_comes_costs_nothing_more(self, bench):
         for _ in range(3):
             assert bench.ask(POLL).outcome is Outcome.TIMEOUT

@@ -1,0 +1,57 @@
+"""Faults that take the schedule, the master and the line together to survive."""
+
+import random
+from functools import cache
+
+import pytest
+
+from bridge.mapping.catalog import load_profile
+from tests.support.virtual_port import VirtualPort
+
+load = cache(load_profile)
+
+
+def port(name, *addresses):
+    profile = load(name)
+    return VirtualPort(*((profile, n) for n in addresses or [profile.schema.line.address]))
+
+
+class TestTwoClustersOnOneUnit:
+    @pytest.fixture(scope="class")
+    def rack(self):
+        second = load_profile("bmser-hv", options={"base_address": 0x3000})
+        return VirtualPort((load("bmser-hv"), 1), (second, 1))
+
+    @staticmethod
+    def assert_kept_apart(rack, seconds, fault):
+        def marked(answer):
+            if answer.block == "status":
+                answer.overwrite(3, bytes((0, 10 + int(answer.pack))))
+            if answer.block == "limits":
+                answer.overwrite(0, bytes((0, 10 + 10 * int(answer.pack))))
+            fault(answer)
+
+        rack.run(seconds, marked)
+        for pack in (0, 1):
+            assert set(rack.values("soc", str(pack))) <= {10 + pack}
+            assert set(rack.values("charge_current_allowed", str(pack))) <= {None, 1 + pack}
+
+    @pytest.mark.parametrize("first", range(16, 25))
+    def test_three_late_replies_in_a_row_swap_nothing(self, rack, first):
+        def late(answer):
+            answer.delay = {0: 0.7, 1: 0.45, 2: 0.6}.get(answer.number - first, answer.delay)
+
+        self.assert_kept_apart(rack, 16, late)
+        assert rack.readings["0"][-1].at > 12
+
+    @pytest.mark.parametrize("seed", range(12))
+    def test_nor_do_late_lost_and_damaged_replies_at_random(self, rack, seed):
+        dice = random.Random(seed)
+
+        def fault(answer):
+            if dice.random() < 0.5:
+                answer.delay = dice.uniform(0.3, 0.9)
+            if dice.random() < 0.1:
+                answer.frame = dice.choice([b"", answer.frame[:-2] + b"??"])
+
+        self.assert_kept_apart(rack, 90, fault)
