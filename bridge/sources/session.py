@@ -11,6 +11,7 @@ from bridge.mapping.bms_decoder import PackDecoder
 from bridge.mapping.bms_profile import Block
 from bridge.mapping.interpreter import BlockReply
 from bridge.modbus.messages import Outcome, Reply
+from bridge.sources.block_timer import BlockTimer
 from bridge.sources.plan import PackPlan
 from bridge.sources.transfer import Transfer
 
@@ -19,8 +20,6 @@ Deliver: TypeAlias = Callable[[str, PackReading], bool]
 
 # One lost reply is no reason to poll a pack less often.
 TIMEOUTS_UNTIL_ABSENT = 2
-FIRST_BACKOFF = 10.0
-LONGEST_BACKOFF = 600.0
 
 
 class PackSession:
@@ -33,14 +32,15 @@ class PackSession:
         self._decoder = PackDecoder(plan.profile, plan.cells)
         self._fast = deque(block for block in plan.profile.polled if block.each_cycle)
         self._slow = [block for block in plan.profile.polled if not block.each_cycle]
-        # Blocks use each other's values, so the first replies wait until all these have been tried.
+        # Blocks use each other's values, so first replies wait until these are read or given up.
         self._awaited = {*plan.required_blocks, *plan.profile.awaited}
         self._withheld: dict[str, BlockReply] = {}
         self._transfers: dict[str, Transfer] = {}
-        self._due: dict[str, float] = {}
-        self._backoff: dict[str, float] = {}
+        self._timers = {
+            block.name: BlockTimer(block, is_awaited=block.name in plan.profile.awaited)
+            for block in plan.profile.polled
+        }
         self._believed: set[str] = set()
-        self.start_afresh()
 
     @property
     def absent(self) -> bool:
@@ -52,15 +52,15 @@ class PackSession:
 
     def start_afresh(self) -> None:
         """A pack that was away may be another pack, or have other settings."""
-        self._due = {block.name: -math.inf for block in self.plan.profile.polled}
-        self._backoff = dict.fromkeys(self._due, FIRST_BACKOFF)
+        for timer in self._timers.values():
+            timer.reset()
         self._transfers.clear()
 
     def turn(self, now: float) -> Iterator[Transfer]:
         """The every-cycle exchanges. A time-out ends the turn, and the next one resumes there."""
         for _ in range(len(self._fast)):
             block = self._fast[0]
-            if self._due[block.name] <= now and not (self.timeouts and block.optional):
+            if block.is_vital or (self._timers[block.name].due <= now and not self.timeouts):
                 transfer = self.transfer(block)
                 while transfer.result is None:
                     yield transfer
@@ -73,7 +73,7 @@ class PackSession:
         blocks = [block for block in self._slow if block.name in self._awaited]
         if not blocks or self.timeouts or not self.has_answered:
             return None
-        return self.transfer(min(blocks, key=lambda block: self._due[block.name]))
+        return self.transfer(min(blocks, key=lambda block: self._timers[block.name].due))
 
     def slow_blocks(self, now: float) -> Iterator[tuple[tuple[bool, float], Block]]:
         """Those that are due, each with its rank: what limits depend on, then the longest due."""
@@ -82,8 +82,8 @@ class PackSession:
         for block in self._slow:
             # A device is not written to, even to turn a page, unless it has proved to be ours.
             may_read = not block.pages or self.plan.required_blocks <= self._believed
-            if self._due[block.name] <= now and may_read:
-                yield (block.name not in self.plan.profile.awaited, self._due[block.name]), block
+            if (due := self._timers[block.name].due) <= now and may_read:
+                yield (block.name not in self.plan.profile.awaited, due), block
 
     def transfer(self, block: Block) -> Transfer:
         if block.name not in self._transfers:
@@ -99,11 +99,13 @@ class PackSession:
         if result is None:
             return
         self._transfers.pop(block.name, None)
-        if not block.is_vital:
-            self._reschedule(block, result.outcome, now)
+        timer = self._timers[block.name]
         if result.outcome is Outcome.OK:
+            timer.succeed(now)
             self._withheld[block.name] = BlockReply(block.name, result.data, now)
-        if result.outcome is Outcome.OK or block.optional:
+        elif not block.is_vital:
+            timer.fail(result, now)
+        if result.outcome is Outcome.OK or (block.optional and timer.is_backed_off):
             self._awaited.discard(block.name)
         if self._withheld and not self._awaited:
             self._pass_on(transfer.exchanges, now)
@@ -115,17 +117,6 @@ class PackSession:
         if self.absent:
             self.start_afresh()
         self.timeouts, self.has_answered = 0, True
-
-    def _reschedule(self, block: Block, outcome: Outcome, now: float) -> None:
-        if outcome is Outcome.OK:
-            self._due[block.name] = now + block.every
-            self._backoff[block.name] = 0.0
-        else:
-            # A block that has worked before is tried again at once, but only once.
-            backoff = self._backoff[block.name]
-            can_wait = block.optional or block.lifetime == math.inf
-            self._due[block.name] = now + backoff * can_wait
-            self._backoff[block.name] = min(max(2 * backoff, FIRST_BACKOFF), LONGEST_BACKOFF)
 
     def _pass_on(self, exchanges: int, now: float) -> None:
         readings = self._decoder.decode(list(self._withheld.values()))
@@ -141,4 +132,4 @@ class PackSession:
             else:
                 self._believed.discard(reading.block)
                 self._decoder.disbelieve()
-                self._due[reading.block] = min(self._due[reading.block], now + FIRST_BACKOFF)
+                self._timers[reading.block].doubt(now)

@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 from bridge.mapping.catalog import load_profile
-from tests.support.virtual_port import VirtualPort
+from tests.support.virtual_port import Answer, VirtualPort
 
 load = cache(load_profile)
 
@@ -55,3 +55,15 @@ class TestTwoClustersOnOneUnit:
                 answer.frame = dice.choice([b"", answer.frame[:-2] + b"??"])
 
         self.assert_kept_apart(rack, 90, fault)
+
+
+@pytest.mark.parametrize("name", ["eg4-ll", "expertpower", "pace"])
+@pytest.mark.parametrize("spoil", [Answer.lose, lambda busy: busy.refuse(6)], ids=["lost", "busy"])
+def test_no_limit_lies_above_the_trip_because_the_thresholds_failed_once(name, spoil):
+    def fault(answer):
+        if answer.block == "thresholds" and len(line.times("thresholds")) == 1:
+            spoil(answer)
+
+    line = port(name)
+    (limit,) = set(line.run(5, fault).values("discharge_current_limit"))
+    assert 100 < limit < 125

@@ -17,11 +17,15 @@ def test_the_first_reading_already_respects_the_thresholds(name):
     assert 100 <= first.values["discharge_current_limit"] < 125
 
 
-@pytest.mark.parametrize("outcome", [Outcome.REFUSED, Outcome.TIMEOUT])
-def test_optional_thresholds_are_waited_for_only_once(outcome):
+@pytest.mark.parametrize(
+    ("outcome", "tries"), [(Outcome.REFUSED, 1), (Outcome.TIMEOUT, 3), (Outcome.GARBLED, 3)]
+)
+def test_optional_thresholds_are_waited_for_until_refused_or_failed_three_times(outcome, tries):
     line = Polling("eg4-ll")
     line.failing["thresholds"] = outcome
-    line.cycle()
+    for _ in range(tries):
+        assert not line.readings
+        line.cycle()
     assert (line.latest("soc"), line.latest("discharge_current_limit")) == (65, None)
 
 

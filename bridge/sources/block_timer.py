@@ -1,0 +1,49 @@
+"""When one block of one pack is next due, after a reply and after a failure. Pure."""
+
+import math
+
+from bridge.mapping.bms_profile import Block
+from bridge.modbus.messages import ExceptionCode, Outcome, Reply
+
+# Without its thresholds, a pack's limits may lie above its trips, so they are not given up lightly.
+TRIES_IF_AWAITED = 3
+FIRST_BACKOFF = 10.0
+LONGEST_BACKOFF = 600.0
+
+_NOT_YET = (ExceptionCode.ACKNOWLEDGE, ExceptionCode.DEVICE_BUSY)
+
+
+class BlockTimer:
+    def __init__(self, block: Block, *, is_awaited: bool) -> None:
+        self._block = block
+        self._is_awaited = is_awaited
+        self.reset()
+
+    @property
+    def is_backed_off(self) -> bool:
+        return self._tries_left <= 0
+
+    def reset(self) -> None:
+        self.due = -math.inf
+        self.has_worked = False
+        self._tries_left = TRIES_IF_AWAITED if self._is_awaited else 1
+        self._backoff = FIRST_BACKOFF
+
+    def succeed(self, now: float) -> None:
+        self.reset()
+        self.due = now + self._block.every
+        self.has_worked = True
+        self._tries_left = max(self._tries_left, 2)
+
+    def fail(self, reply: Reply, now: float) -> None:
+        is_refused = reply.outcome is Outcome.REFUSED and reply.exception_code not in _NOT_YET
+        is_lacking = is_refused and self._block.optional and not self.has_worked
+        self._tries_left = 0 if is_lacking else self._tries_left - 1
+        self.due = now
+        if self.is_backed_off and (self._block.optional or self._block.lifetime == math.inf):
+            self.due += self._backoff
+            self._backoff = min(2 * self._backoff, LONGEST_BACKOFF)
+
+    def doubt(self, now: float) -> None:
+        """What it gave was not believed."""
+        self.due = min(self.due, now + FIRST_BACKOFF)
