@@ -65,7 +65,7 @@ class Master:
     async def ask(self, request: Request, timeout: float, gap: float = 0.0) -> Reply:
         """`timeout` is the device's time to answer, and `gap` the silence that it needs first."""
         reply = await self._try(request, timeout, gap)
-        if reply.outcome is Outcome.GARBLED:
+        if reply.outcome is Outcome.GARBLED and not reply.overdue:
             return replace(await self._try(request, timeout, gap), retried=True)
         return reply
 
@@ -112,7 +112,10 @@ class Master:
                 return reply
             if now >= line.wake_at:
                 break
-        return line.expire(time.monotonic())
+        now = time.monotonic()
+        reply = line.expire(now)
+        is_overdue = reply.outcome is Outcome.GARBLED and now >= exchange.deadline
+        return replace(reply, overdue=is_overdue)
 
     def _loss(self, error: OSError) -> str:
         if self._endpoint:

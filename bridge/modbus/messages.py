@@ -60,6 +60,12 @@ class Reply:
     exception_code: int = 0
     # The first try was garbled, and this is the second.
     retried: bool = False
+    # Garbled, and known to be so only when the time was up, as with a reply that breaks off.
+    overdue: bool = False
+
+    @property
+    def cost_a_time_out(self) -> bool:
+        return self.overdue or self.outcome is Outcome.TIMEOUT
 
     @property
     def exception(self) -> str:

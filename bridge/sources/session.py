@@ -93,7 +93,7 @@ class PackSession:
     def record(self, transfer: Transfer, reply: Reply, now: float) -> None:
         block = transfer.block
         if block.is_vital:
-            self._note_presence(reply.outcome)
+            self._note_presence(reply)
         transfer.take(reply)
         result = transfer.result
         if result is None:
@@ -110,8 +110,8 @@ class PackSession:
         if self._withheld and not self._awaited:
             self._pass_on(transfer.exchanges, now)
 
-    def _note_presence(self, outcome: Outcome) -> None:
-        if outcome is Outcome.TIMEOUT:
+    def _note_presence(self, reply: Reply) -> None:
+        if reply.cost_a_time_out:
             self.timeouts += 1
             return
         if self.absent:

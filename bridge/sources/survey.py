@@ -50,7 +50,7 @@ class Surveyor:
         transfer = Transfer(pack, name, decoder)
         while transfer.result is None:
             reply = await self.ask(pack, transfer.request)
-            if reply.outcome is Outcome.TIMEOUT:
+            if reply.cost_a_time_out:
                 reply = await self.ask(pack, transfer.request)
             transfer.take(reply)
         if transfer.result.outcome is not Outcome.OK and not transfer.block.optional:

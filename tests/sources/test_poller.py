@@ -6,6 +6,7 @@ from functools import cache
 import pytest
 
 from bridge.mapping.catalog import load_profile
+from bridge.modbus import rtu
 from tests.support.virtual_port import Answer, VirtualPort
 
 load = cache(load_profile)
@@ -67,3 +68,19 @@ def test_no_limit_lies_above_the_trip_because_the_thresholds_failed_once(name, s
     line = port(name)
     (limit,) = set(line.run(5, fault).values("discharge_current_limit"))
     assert 100 < limit < 125
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [lambda frame: frame[:20], lambda frame: rtu.frame(frame[0], b"\3\2ab")],
+    ids=["broken off", "too short"],
+)
+def test_units_whose_replies_never_end_cost_no_more_than_silent_ones(spoil):
+    def pause(change):
+        def fault(answer):
+            if answer.pack != "0" and answer.at > 10:
+                answer.frame = change(answer.frame)
+
+        return port("eg4-ll", 2, 3, 4).run(30, fault).longest_pause()
+
+    assert pause(spoil) == pytest.approx(pause(lambda _: b""), abs=0.01)
