@@ -65,6 +65,12 @@ def build_config(document: Document) -> Config:
         builder.add_target(("targets", index), target)
     ports = tuple(builder.ports.values())
     stale_after = _stale_after(schema.failsafe.stale_after, ports, faults)
+    builder.warnings += (
+        f"with `stale_after` under {port.longest_pause_beside_silence:.2f} s, one lost reply on "
+        f"{port.settings.path} can zero the limits while a pack there is dead or ignores a read"
+        for port in ports
+        if stale_after < port.longest_pause_beside_silence
+    )
     faults.raise_any()
     control = ControlSettings(
         rating=rating,
@@ -90,7 +96,10 @@ def _currents(schema: PackSchema | BankSchema) -> dict[Direction, float]:
 
 
 def _stale_after(given: float | None, ports: Sequence[PortPlan], faults: Faults) -> float:
-    cycles = (max(CYCLES_UNTIL_STALE * port.cycle_time, port.longest_pause) for port in ports)
+    cycles = (
+        max(CYCLES_UNTIL_STALE * port.cycle_time, port.longest_pause_beside_silence)
+        for port in ports
+    )
     stale_after = _given(given, max([LEAST_DEFAULT_STALE_AFTER, *cycles]))
     for port in ports:
         if stale_after < port.longest_pause:

@@ -62,16 +62,26 @@ class Master:
         """Until when `ask` would wait for an earlier request's late reply."""
         return self._line.free_at(request)
 
-    async def ask(self, request: Request, timeout: float, gap: float = 0.0) -> Reply:
-        """`timeout` is the device's time to answer, and `gap` the silence that it needs first."""
+    async def ask(
+        self, request: Request, timeout: float, gap: float = 0.0, *, at_once: bool = False
+    ) -> Reply:
+        """`timeout` is the device's time to answer, and `gap` the silence that it needs first.
+
+        `at_once` does not wait for a late reply. That risks a garbled try, never a wrong one.
+        """
+        if not at_once:
+            await self._wait_out_late_reply(request)
         reply = await self._try(request, timeout, gap)
         if reply.outcome is Outcome.GARBLED and not reply.overdue:
+            await self._wait_out_late_reply(request)
             return replace(await self._try(request, timeout, gap), retried=True)
         return reply
 
-    async def _try(self, request: Request, timeout: float, gap: float) -> Reply:
+    async def _wait_out_late_reply(self, request: Request) -> None:
         if (hold := self.free_at(request) - time.monotonic()) > 0:
             await asyncio.sleep(hold)
+
+    async def _try(self, request: Request, timeout: float, gap: float) -> Reply:
         await self._wait_for_silence(max(gap, self._least_gap), timeout)
         self._drop_dead_connection()
         stream = await self.open()

@@ -61,6 +61,16 @@ class PortPlan:
         held_back = self.cycle_time + 2 * timeout + self.bus_time
         return max(next_cycle, held_back) + QUIET
 
+    @property
+    def longest_pause_beside_silence(self) -> float:
+        """The same, on a port that also has dead packs or blocks that are ignored."""
+        timeout = max(pack.timeout for pack in self.packs)
+        slow = max(self._exchange_times(slow=True), default=0.0)
+        cycle = max(self.poll_interval, self.bus_time + slow + timeout)
+        # After the repeat, the line listens on for the lost reply.
+        listening = max(self._exchange_times(slow=False)) + QUIET
+        return max(self.longest_pause, 2 * cycle + listening)
+
     def _exchange_times(self, *, slow: bool) -> list[float]:
         return [
             time

@@ -55,7 +55,8 @@ class PortPoller:
             rounds, end = self.rounds, start + self._plan.poll_interval
             for session, transfer in schedule.cycle(end):
                 pack, request = session.plan, transfer.request
-                reply = await master.ask(request, pack.timeout, pack.gap)
+                is_urgent = schedule.is_urgent(session)
+                reply = await master.ask(request, pack.timeout, pack.gap, at_once=is_urgent)
                 now = time.monotonic()
                 self.exchanges[pack.name][reply.outcome] += 1
                 self.exchanges[pack.name][Outcome.GARBLED] += reply.retried

@@ -27,6 +27,7 @@ class PackSession:
         self.plan = plan
         self.timeouts = 0
         self.has_answered = False
+        self.whole_turn_at = -math.inf
         self._deliver = deliver
         self._slow_round_time = slow_round_time
         self._decoder = PackDecoder(plan.profile, plan.cells)
@@ -45,6 +46,11 @@ class PackSession:
     @property
     def absent(self) -> bool:
         return self.timeouts >= TIMEOUTS_UNTIL_ABSENT
+
+    @property
+    def is_missed(self) -> bool:
+        """It is live, but its last reply was lost."""
+        return self.has_answered and self.timeouts > 0 and not self.absent
 
     @property
     def first_transfer(self) -> Transfer:
@@ -67,6 +73,7 @@ class PackSession:
                 if self.timeouts and not block.optional:
                     return
             self._fast.rotate(-1)
+        self.whole_turn_at = now
 
     def awaited_transfer(self) -> Transfer | None:
         """One on which the pack's first reading waits."""

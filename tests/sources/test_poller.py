@@ -5,7 +5,7 @@ from functools import cache
 
 import pytest
 
-from bridge.mapping.catalog import load_profile
+from bridge.mapping.catalog import built_in_profiles, load_profile
 from bridge.modbus import rtu
 from tests.support.virtual_port import Answer, VirtualPort
 
@@ -17,12 +17,13 @@ def port(name, *addresses):
     return VirtualPort(*((profile, n) for n in addresses or [profile.schema.line.address]))
 
 
-class TestTwoClustersOnOneUnit:
-    @pytest.fixture(scope="class")
-    def rack(self):
-        second = load_profile("bmser-hv", options={"base_address": 0x3000})
-        return VirtualPort((load("bmser-hv"), 1), (second, 1))
+@pytest.fixture(scope="module")
+def rack():
+    second = load_profile("bmser-hv", options={"base_address": 0x3000})
+    return VirtualPort((load("bmser-hv"), 1), (second, 1))
 
+
+class TestTwoClustersOnOneUnit:
     @staticmethod
     def assert_kept_apart(rack, seconds, fault):
         def marked(answer):
@@ -84,3 +85,40 @@ def test_units_whose_replies_never_end_cost_no_more_than_silent_ones(spoil):
         return port("eg4-ll", 2, 3, 4).run(30, fault).longest_pause()
 
     assert pause(spoil) == pytest.approx(pause(lambda _: b""), abs=0.01)
+
+
+@pytest.mark.parametrize("name", built_in_profiles("bms"))
+def test_one_pack_rides_out_a_lost_reply_and_a_time_out_in_3_s_or_three_cycles(name):
+    plan = port(name).plan
+    assert plan.longest_pause_beside_silence <= max(3, 3 * plan.cycle_time)
+
+
+@pytest.mark.parametrize(
+    ("name", "addresses", "silent"),
+    [
+        ("eg4-ll", [2], ["identity"]),
+        ("eg4-ll", [2, 3], ["1"]),
+        ("eg4-ll", [2, 3, 4], ["1", "identity"]),
+        ("heltec", [1, 2], ["1", "nameplate"]),
+        ("tianpower", [1, 2, 3], ["1", "2", "cells"]),
+    ],
+)
+def test_rule_2_one_lost_reply_is_survived_beside_silence(name, addresses, silent):
+    def fault(answer):
+        if answer.number == lost or answer.pack in silent or answer.block in silent:
+            answer.lose()
+
+    line = port(name, *addresses)
+    for lost in range(16):  # noqa: B007
+        assert line.run(10, fault).longest_pause() < line.plan.longest_pause_beside_silence
+
+
+def test_slow_blocks_are_read_on_a_line_that_loses_a_reply_in_every_cycle():
+    def fault(answer):
+        if answer.pack in "01" and len(line.times("live", answer.pack)) % 2 == int(answer.pack):
+            answer.lose()
+
+    line = port("tianpower", 1, 2, 3, 4)
+    line.run(30, fault)
+    assert line.times("identity", "2")
+    assert line.times("identity", "3")
