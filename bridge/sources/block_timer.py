@@ -25,20 +25,21 @@ class BlockTimer:
 
     def reset(self) -> None:
         self.due = -math.inf
-        self.has_worked = False
+        self.is_working = False
         self._tries_left = TRIES_IF_AWAITED if self._is_awaited else 1
         self._backoff = FIRST_BACKOFF
 
     def succeed(self, now: float) -> None:
         self.reset()
         self.due = now + self._block.every
-        self.has_worked = True
+        self.is_working = True
         self._tries_left = max(self._tries_left, 2)
 
     def fail(self, reply: Reply, now: float) -> None:
         is_refused = reply.outcome is Outcome.REFUSED and reply.exception_code not in _NOT_YET
-        is_lacking = is_refused and self._block.optional and not self.has_worked
+        is_lacking = is_refused and self._block.optional and not self.is_working
         self._tries_left = 0 if is_lacking else self._tries_left - 1
+        self.is_working &= not self.is_backed_off
         self.due = now
         if self.is_backed_off and (self._block.optional or self._block.lifetime == math.inf):
             self.due += self._backoff

@@ -62,6 +62,9 @@ class PortSchedule:
         is_making_up = self._losses == 1 and any(other.is_missed for other in self._packs)
         return not (self._has_timed_out or is_making_up)
 
+    def _has_room_for(self, pack: PackSession, slow: Transfer) -> bool:
+        return self._free_at(slow.request) <= self._clock() and self._may_risk_time_out(pack)
+
     def _probe(self, packs: Iterable[PackSession]) -> Iterator[_Step]:
         for pack in packs:
             if not self._may_risk_time_out(pack):
@@ -76,9 +79,9 @@ class PortSchedule:
             latest = max(self._until, self._clock()) if pack.is_missed else self._clock()
             if self._free_at(pack.first_transfer.request) > latest:
                 return False
-        for transfer in pack.turn(self._clock()):
+        for transfer in pack.turn(self._clock(), may_risk=self._may_risk_time_out(pack)):
             yield from self._exchange(pack, transfer)
-        if awaited := pack.awaited_transfer():
+        if (awaited := pack.awaited_transfer()) and self._has_room_for(pack, awaited):
             self._has_been_slow = True
             yield from self._exchange(pack, awaited)
         return True
@@ -88,7 +91,7 @@ class PortSchedule:
         due = [(rank, pack, block) for pack in self._packs for rank, block in pack.slow_blocks(now)]
         for _, pack, block in sorted(due, key=lambda candidate: candidate[0]):
             transfer = pack.transfer(block)
-            if self._free_at(transfer.request) <= now and self._may_risk_time_out(pack):
+            if self._has_room_for(pack, transfer):
                 yield from self._exchange(pack, transfer)
                 return
 

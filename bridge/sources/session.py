@@ -62,11 +62,16 @@ class PackSession:
             timer.reset()
         self._transfers.clear()
 
-    def turn(self, now: float) -> Iterator[Transfer]:
-        """The every-cycle exchanges. A time-out ends the turn, and the next one resumes there."""
+    def turn(self, now: float, *, may_risk: bool = True) -> Iterator[Transfer]:
+        """The every-cycle exchanges. A time-out ends the turn, and the next one resumes there.
+
+        Without `may_risk`, it leaves out optional blocks that are not known to work.
+        """
         for _ in range(len(self._fast)):
             block = self._fast[0]
-            if block.is_vital or (self._timers[block.name].due <= now and not self.timeouts):
+            timer = self._timers[block.name]
+            is_wanted = timer.due <= now and (may_risk or timer.is_working)
+            if block.is_vital or (is_wanted and not self.timeouts):
                 transfer = self.transfer(block)
                 while transfer.result is None:
                     yield transfer

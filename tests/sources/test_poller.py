@@ -122,3 +122,11 @@ def test_slow_blocks_are_read_on_a_line_that_loses_a_reply_in_every_cycle():
     line.run(30, fault)
     assert line.times("identity", "2")
     assert line.times("identity", "3")
+
+
+@pytest.mark.parametrize(("name", "block"), [("eg4-ll", "thresholds"), ("jk-pb", "probes")])
+def test_packs_that_all_ignore_a_block_share_one_time_out_a_cycle(name, block):
+    line = port(name, *range(2, 10))
+    line.run(90, lambda answer: answer.block == block and answer.lose())
+    one_time_out = line.plan.cycle_time + 1.5 * line.plan.packs[0].timeout
+    assert max(line.longest_pause(pack.name) for pack in line.plan.packs) < one_time_out
