@@ -9,6 +9,8 @@ from bridge.modbus.messages import ExceptionCode, Outcome, Reply
 TRIES_IF_AWAITED = 3
 FIRST_BACKOFF = 10.0
 LONGEST_BACKOFF = 600.0
+# The pack may be out of use for as long as such a block fails, so this wait does not grow.
+REQUIRED_BACKOFF = 5.0
 
 _NOT_YET = (ExceptionCode.ACKNOWLEDGE, ExceptionCode.DEVICE_BUSY)
 
@@ -41,7 +43,9 @@ class BlockTimer:
         self._tries_left = 0 if is_lacking else self._tries_left - 1
         self.is_working &= not self.is_backed_off
         self.due = now
-        if self.is_backed_off and (self._block.optional or self._block.lifetime == math.inf):
+        if self.is_backed_off and not self._block.optional:
+            self.due += min(REQUIRED_BACKOFF, self._block.every)
+        elif self.is_backed_off:
             self.due += self._backoff
             self._backoff = min(2 * self._backoff, LONGEST_BACKOFF)
 

@@ -82,20 +82,22 @@ class PackSession:
 
     def awaited_transfer(self) -> Transfer | None:
         """One on which the pack's first reading waits."""
-        blocks = [block for block in self._slow if block.name in self._awaited]
+        names = {name for name in self._awaited if not self._timers[name].is_backed_off}
+        blocks = [block for block in self._slow if block.name in names]
         if not blocks or self.timeouts or not self.has_answered:
             return None
         return self.transfer(min(blocks, key=lambda block: self._timers[block.name].due))
 
     def slow_blocks(self, now: float) -> Iterator[tuple[tuple[bool, float], Block]]:
-        """Those that are due, each with its rank: what limits depend on, then the longest due."""
+        """Those that are due, each with its rank: what limits still lack, then the longest due."""
         if self.timeouts or not self.has_answered:
             return
         for block in self._slow:
             # A device is not written to, even to turn a page, unless it has proved to be ours.
             may_read = not block.pages or self.plan.required_blocks <= self._believed
             if (due := self._timers[block.name].due) <= now and may_read:
-                yield (block.name not in self.plan.profile.awaited, due), block
+                is_lacked = block.name in self.plan.profile.awaited and due == -math.inf
+                yield (not is_lacked, due), block
 
     def transfer(self, block: Block) -> Transfer:
         if block.name not in self._transfers:

@@ -113,3 +113,18 @@ def test_all_packs_rejoin_in_one_cycle_and_are_identified_again():
     line.run(3).failing.clear()
     assert sorted(live(line.cycle())) == ["1.live", "2.live"]
     assert len(line.run(20 * INTERVAL).times("1.identity")) == 2
+
+
+@pytest.mark.parametrize("outcome", [Outcome.REFUSED, Outcome.TIMEOUT])
+def test_a_required_slow_block_that_fails_holds_up_no_other(outcome):
+    line = Polling("heltec", addresses=[1, 2])
+    line.failing["2.thresholds"] = outcome
+    line.run(200)
+    assert len(line.times("2.thresholds")) < 45
+    assert len(line.times("1.thresholds")) >= 4
+    assert line.times("1.identity")
+
+
+def test_thresholds_that_are_always_due_leave_room_for_other_slow_blocks():
+    line = Polling("heltec", addresses=list(range(1, 17))).run(400)
+    assert line.times("16.nameplate")

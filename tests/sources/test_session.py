@@ -34,7 +34,7 @@ def test_without_required_thresholds_there_is_no_reading():
     line.failing["thresholds"] = Outcome.REFUSED
     assert not line.run(30).readings
     line.failing.clear()
-    assert line.run(1).latest("charge_current_limit") == 112.5
+    assert line.run(6).latest("charge_current_limit") == 112.5
 
 
 def test_settings_that_were_not_believed_are_read_again_soon():
