@@ -49,6 +49,5 @@ class BlockTimer:
             self.due += self._backoff
             self._backoff = min(2 * self._backoff, LONGEST_BACKOFF)
 
-    def doubt(self, now: float) -> None:
-        """What it gave was not believed."""
-        self.due = min(self.due, now + FIRST_BACKOFF)
+    def bring_forward(self, moment: float) -> None:
+        self.due = min(self.due, moment)

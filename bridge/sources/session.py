@@ -11,8 +11,9 @@ from bridge.mapping.bms_decoder import PackDecoder
 from bridge.mapping.bms_profile import Block
 from bridge.mapping.interpreter import BlockReply
 from bridge.modbus.messages import Outcome, Reply
-from bridge.sources.block_timer import BlockTimer
+from bridge.sources.block_timer import FIRST_BACKOFF, BlockTimer
 from bridge.sources.plan import PackPlan
+from bridge.sources.settings_watch import SettingsWatch
 from bridge.sources.transfer import Transfer
 
 # Takes a pack's name and reading, and tells whether it was believed.
@@ -40,6 +41,11 @@ class PackSession:
         self._timers = {
             block.name: BlockTimer(block, is_awaited=block.name in plan.profile.awaited)
             for block in plan.profile.polled
+        }
+        self._watches = {
+            block.name: SettingsWatch(plan.profile, block)
+            for block in self._slow
+            if block.name in plan.profile.awaited and block.lifetime == math.inf
         }
         self._believed: set[str] = set()
 
@@ -115,8 +121,7 @@ class PackSession:
         self._transfers.pop(block.name, None)
         timer = self._timers[block.name]
         if result.outcome is Outcome.OK:
-            timer.succeed(now)
-            self._withheld[block.name] = BlockReply(block.name, result.data, now)
+            self._take(BlockReply(block.name, result.data, now))
         elif not block.is_vital:
             timer.fail(result, now)
         if result.outcome is Outcome.OK or (block.optional and timer.is_backed_off):
@@ -132,6 +137,14 @@ class PackSession:
             self.start_afresh()
         self.timeouts, self.has_answered = 0, True
 
+    def _take(self, reply: BlockReply) -> None:
+        timer, watch = self._timers[reply.block], self._watches.get(reply.block)
+        timer.succeed(reply.at)
+        if watch is None or watch.accepts(reply.data, reply.at):
+            self._withheld[reply.block] = reply
+        if watch:
+            timer.bring_forward(watch.recheck_at(reply.at))
+
     def _pass_on(self, exchanges: int, now: float) -> None:
         readings = self._decoder.decode(list(self._withheld.values()))
         if self._decoder.is_settled:
@@ -146,4 +159,4 @@ class PackSession:
             else:
                 self._believed.discard(reading.block)
                 self._decoder.disbelieve()
-                self._timers[reading.block].doubt(now)
+                self._timers[reading.block].bring_forward(now + FIRST_BACKOFF)

@@ -130,3 +130,30 @@ def test_packs_that_all_ignore_a_block_share_one_time_out_a_cycle(name, block):
     line.run(90, lambda answer: answer.block == block and answer.lose())
     one_time_out = line.plan.cycle_time + 1.5 * line.plan.packs[0].timeout
     assert max(line.longest_pause(pack.name) for pack in line.plan.packs) < one_time_out
+
+
+class TestThresholds:
+    @staticmethod
+    def limits(register, data, during):
+        """Each discharge limit of a pack whose thresholds are overwritten, with its last moment."""
+
+        def fault(answer):
+            if answer.block == "thresholds" and during(answer.at, len(line.times("thresholds"))):
+                answer.overwrite(register, data)
+
+        line = port("eg4-ll")
+        readings = (r for r in line.run(100, fault).readings["0"] if r.block == "live")
+        return {reading.values.get("discharge_current_limit"): reading.at for reading in readings}
+
+    @pytest.mark.parametrize(("register", "data"), [(0, bytes(56)), (20, b"\x30\x00")])
+    def test_one_odd_reply_changes_nothing(self, register, data):
+        assert list(self.limits(register, data, lambda _, read: read == 6)) == [112.5]
+
+    @pytest.mark.parametrize(("start", "end", "over_by"), [(0, 2, 7), (35, 55, 70)])
+    def test_odd_ones_are_soon_put_right(self, start, end, over_by):
+        assert self.limits(0, bytes(56), lambda at, _: start <= at < end)[None] < over_by
+
+    def test_a_real_change_is_a_cycle_late(self):
+        limits = self.limits(20, (5000).to_bytes(2), lambda at, _: at > 2)
+        assert list(limits) == [112.5, 45]
+        assert limits[112.5] < 7

@@ -41,8 +41,8 @@ def test_slow_blocks_never_delay_fast_ones_by_more_than_one_exchange(name):
 
 
 def test_slow_blocks_keep_their_rate():
-    line = Polling("eg4-ll").run(130)
-    assert pauses(line.times("2.thresholds")) == [60, 60]
+    line = Polling("eg4-ll").run(230)
+    assert pauses(line.times("2.thresholds")) == [5, 6, 11, 22, 44, 60, 60]
     assert len(line.times("2.identity")) == 1
 
 
@@ -67,7 +67,7 @@ def test_an_optional_block_that_has_worked_gets_a_second_chance():
 
 @pytest.mark.parametrize("outcome", [Outcome.GARBLED, Outcome.REFUSED])
 def test_only_a_time_out_ends_a_turn(outcome):
-    line = Polling("pace").run(5)
+    line = Polling("pace").run(2)
     line.failing["flags"] = outcome
     assert line.cycle() == ["1.live", "1.flags", "1.cells"]
     line.failing["flags"] = Outcome.TIMEOUT

@@ -40,7 +40,8 @@ def test_without_required_thresholds_there_is_no_reading():
 def test_settings_that_were_not_believed_are_read_again_soon():
     line = Polling("jk-pb")
     line.believes = False
-    assert len(line.run(12).times("1.settings")) == 2
+    *_, before, last = line.run(100).times("1.settings")
+    assert last - before < 11
 
 
 def test_only_the_configured_cells_are_read_in_parts():
