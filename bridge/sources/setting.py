@@ -77,21 +77,33 @@ class Setting:
         return reading.values.get(self._write.field)
 
     async def change(self, value: float) -> ReadBack:
-        """A write that gets no clear answer may still have worked, so only the read-back counts."""
+        """A write that gets no clear answer may still have worked, so the read-back decides."""
+        before = await self.read()
         write = self._write
         request = write_request(self._pack, write, value)
         reply = await self._surveyor.ask(self._pack, request)
         if reply.outcome is Outcome.REFUSED:
             raise self._surveyor.failure(self._pack, request, reply)
         expected = write.reads_back.evaluate({VALUE: value})
+        seen = [before, *await self._read_back(expected)]
+        if reply.outcome is not Outcome.OK and all(ReadBack(v, expected).agrees for v in seen):
+            raise DeviceError(
+                f"{self._pack.name} did not confirm the write ({reply.outcome}), and "
+                f"{write.field} reads as it did before, so it may not have arrived; try again"
+            )
+        return ReadBack(seen[-1], expected)
+
+    async def _read_back(self, expected: Value | None) -> list[Value | None]:
+        """Every value that the field shows until it is as expected, or is given up."""
+        pending, seen = self._write.pending, []
         patience, tries = time.monotonic() + PENDING_FOR, READ_BACKS
         while True:
             try:
-                found = ReadBack(await self.read(), expected)
+                seen.append(await self.read())
             except DeviceError as error:
                 raise DeviceError(f"the write was sent, but not read back: {error}") from None
-            if not (write.pending and write.pending.evaluate(self._decoder.scope)):
+            if not (pending and pending.evaluate(self._decoder.scope)):
                 tries -= 1
-            if found.agrees or not tries or time.monotonic() > patience:
-                return found
+            if ReadBack(seen[-1], expected).agrees or not tries or time.monotonic() > patience:
+                return seen
             await asyncio.sleep(READ_BACK_PAUSE)
