@@ -60,7 +60,7 @@ def test_profiles_load_and_meet_their_vectors(tmp_path, text):
 
 @pytest.mark.parametrize(
     ("page", "table"),
-    [("safety", alarm_table), ("safety", chemistry_table), ("profiles", value_table)],
+    [("safety", alarm_table), ("charging", chemistry_table), ("profiles", value_table)],
 )
 def test_tables_are_current(page, table):
     assert table() in PAGES[page], f"docs/{page}.md should hold:\n{table()}"

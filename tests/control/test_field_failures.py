@@ -1,4 +1,4 @@
-"""Ways in which other gateways have failed their users. docs/field-failures.md lists them."""
+"""Ways in which other gateways have failed their users. docs/evidence.md lists them."""
 
 import struct
 from itertools import pairwise

@@ -36,7 +36,7 @@ def test_every_alarm_reaches_its_bit(name):
     assert FRAMES["Alarms"].encode(VALUES, [warning(name)]).hex() == f"0000{bits}01504e00"
 
 
-def test_rule_12_measurements_saturate():
+def test_rule_12_and_failure_24_a_value_that_outgrows_its_field_saturates():
     extreme = VALUES | {"voltage": 400.0, "current": -4000.0, "temperature_mean": -30.0}
     assert struct.unpack("<hhhh", FRAMES["Measurements"].encode(extreme, [])) == (
         32767,

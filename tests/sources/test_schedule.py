@@ -41,8 +41,8 @@ def test_slow_blocks_never_delay_fast_ones_by_more_than_one_exchange(name):
 
 
 def test_slow_blocks_keep_their_rate():
-    line = Polling("eg4-ll").run(130)
-    assert pauses(line.times("2.thresholds")) == [60, 60]
+    line = Polling("eg4-ll").run(230)
+    assert pauses(line.times("2.thresholds")) == [5, 6, 11, 22, 44, 60, 60]
     assert len(line.times("2.identity")) == 1
 
 
@@ -67,7 +67,7 @@ def test_an_optional_block_that_has_worked_gets_a_second_chance():
 
 @pytest.mark.parametrize("outcome", [Outcome.GARBLED, Outcome.REFUSED])
 def test_only_a_time_out_ends_a_turn(outcome):
-    line = Polling("pace").run(5)
+    line = Polling("pace").run(2)
     line.failing["flags"] = outcome
     assert line.cycle() == ["1.live", "1.flags", "1.cells"]
     line.failing["flags"] = Outcome.TIMEOUT
@@ -113,3 +113,18 @@ def test_all_packs_rejoin_in_one_cycle_and_are_identified_again():
     line.run(3).failing.clear()
     assert sorted(live(line.cycle())) == ["1.live", "2.live"]
     assert len(line.run(20 * INTERVAL).times("1.identity")) == 2
+
+
+@pytest.mark.parametrize("outcome", [Outcome.REFUSED, Outcome.TIMEOUT])
+def test_a_required_slow_block_that_fails_holds_up_no_other(outcome):
+    line = Polling("heltec", addresses=[1, 2])
+    line.failing["2.thresholds"] = outcome
+    line.run(200)
+    assert len(line.times("2.thresholds")) < 45
+    assert len(line.times("1.thresholds")) >= 4
+    assert line.times("1.identity")
+
+
+def test_thresholds_that_are_always_due_leave_room_for_other_slow_blocks():
+    line = Polling("heltec", addresses=list(range(1, 17))).run(400)
+    assert line.times("16.nameplate")

@@ -17,11 +17,15 @@ def test_the_first_reading_already_respects_the_thresholds(name):
     assert 100 <= first.values["discharge_current_limit"] < 125
 
 
-@pytest.mark.parametrize("outcome", [Outcome.REFUSED, Outcome.TIMEOUT])
-def test_optional_thresholds_are_waited_for_only_once(outcome):
+@pytest.mark.parametrize(
+    ("outcome", "tries"), [(Outcome.REFUSED, 1), (Outcome.TIMEOUT, 3), (Outcome.GARBLED, 3)]
+)
+def test_optional_thresholds_are_waited_for_until_refused_or_failed_three_times(outcome, tries):
     line = Polling("eg4-ll")
     line.failing["thresholds"] = outcome
-    line.cycle()
+    for _ in range(tries):
+        assert not line.readings
+        line.cycle()
     assert (line.latest("soc"), line.latest("discharge_current_limit")) == (65, None)
 
 
@@ -30,13 +34,14 @@ def test_without_required_thresholds_there_is_no_reading():
     line.failing["thresholds"] = Outcome.REFUSED
     assert not line.run(30).readings
     line.failing.clear()
-    assert line.run(1).latest("charge_current_limit") == 112.5
+    assert line.run(6).latest("charge_current_limit") == 112.5
 
 
 def test_settings_that_were_not_believed_are_read_again_soon():
     line = Polling("jk-pb")
     line.believes = False
-    assert len(line.run(12).times("1.settings")) == 2
+    *_, before, last = line.run(100).times("1.settings")
+    assert last - before < 11
 
 
 def test_only_the_configured_cells_are_read_in_parts():

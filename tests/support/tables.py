@@ -1,8 +1,9 @@
 """The manual's tables that repeat the code's."""
 
 from bridge.battery.alarms import ALARMS
-from bridge.battery.chemistry import CHEMISTRIES
+from bridge.battery.chemistry import CHEMISTRIES, Curve
 from bridge.battery.values import QUANTITIES
+from bridge.config_schema import PackSchema
 
 
 def table(head, rows):
@@ -26,21 +27,15 @@ def value_table():
 
 
 def chemistry_table():
-    def curve(points, unit):
-        return ", ".join(f"{x:g} {unit}: {100 * y:g} %" for x, y in points)
+    def shown(chemistry, key):
+        value = getattr(chemistry, key)
+        if isinstance(value, Curve):
+            unit = "V" if key.endswith("voltage") else "°C"
+            return ", ".join(f"{x:g} {unit}: {100 * y:g} %" for x, y in value.points)
+        return "{:g} to {:g} V".format(*value) if isinstance(value, tuple) else f"{value:g} V"
 
-    rows = {
-        "Charge voltage": lambda c: f"{c.charge_voltage:g} V",
-        "Float voltage": lambda c: f"{c.float_voltage:g} V",
-        "Nominal voltage": lambda c: f"{c.nominal_voltage:g} V",
-        "Discharge voltage": lambda c: f"{c.discharge_voltage:g} V",
-        "Possible voltage": lambda c: "{:g} to {:g} V".format(*c.possible_voltage),
-        "Charge by highest cell": lambda c: curve(c.charge_by_voltage.points, "V"),
-        "Discharge by lowest cell": lambda c: curve(c.discharge_by_voltage.points, "V"),
-        "Charge by temperature": lambda c: curve(c.charge_by_temperature.points, "°C"),
-        "Discharge by temperature": lambda c: curve(c.discharge_by_temperature.points, "°C"),
-    }
+    keys = [key for key in PackSchema.model_fields if hasattr(CHEMISTRIES["lfp"], key)]
     return table(
-        ("Setting", *(f"`{name}`" for name in CHEMISTRIES)),
-        [(title, *map(cell, CHEMISTRIES.values())) for title, cell in rows.items()],
+        ("Key", *(f"`{name}`" for name in CHEMISTRIES)),
+        [(f"`{key}`", *(shown(it, key) for it in CHEMISTRIES.values())) for key in keys],
     )
