@@ -35,7 +35,7 @@ def test_rule_10_a_task_that_fails_still_ends_in_zero_limits(config, tap, monkey
     async def main():
         running = asyncio.create_task(Gateway(config).run(asyncio.Event()))
         await asyncio.to_thread(tap.next_limits, 80, 100)
-        monkeypatch.setattr(control_loop, "decide", lambda *_: 1 / 0)
+        monkeypatch.setattr(control_loop, "regulate", lambda *_: 1 / 0)
         await running
 
     with pytest.raises(ZeroDivisionError):

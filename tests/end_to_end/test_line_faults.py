@@ -69,7 +69,7 @@ def count(gateway, key):
 
 def test_rule_2_with_every_third_reply_spoilt_nothing_moves_and_each_fault_is_named(run, bms, tap):
     with run() as gateway:
-        tap.next_limits(80, 100)
+        tap.forget_the_ramp(80, 100)
         for name, (key, bms.fault) in FAULTS.items():
             enough = count(gateway, key) + 2
             eventually(lambda k=key, n=enough: count(gateway, k) >= n, f"{name} counted twice")
@@ -88,7 +88,7 @@ def test_an_adapter_that_is_back_within_stale_after_changes_nothing(run, tap, tm
     with FakeBms() as first, FakeBms() as second:
         link.symlink_to(first.path)
         with run(port=link, more="failsafe: {stale_after: 10 s}\n") as gateway:
-            tap.next_limits(80, 100)
+            tap.forget_the_ramp(80, 100)
             link.unlink()
             first.unplug()
             gateway.logged("does not exist")

@@ -2,7 +2,7 @@
 
 import socket
 
-from tests.support.wire import FakeBms, SlcanTap, eventually
+from tests.support.wire import FakeBms, SlcanTap, eventually, limits_of
 
 
 def test_a_serial_adapter_that_is_absent_appears_vanishes_and_returns(run, tap, tmp_path):
@@ -29,7 +29,8 @@ def test_a_can_adapter_that_is_absent_appears_vanishes_and_returns(run, bms, tmp
             with SlcanTap() as tap:
                 link.symlink_to(tap.path)
                 tap.next_limits(limit, 100)
-                assert len(set(tap.all_of(0x351))) == 1, "no frame from before"
+                sent = [limits_of(data).charge for data in tap.all_of(0x351)]
+                assert max(sent) == limit, "no frame from before"
                 link.unlink()
             bms.packs[1] = {0x100C: 3000}
             eventually(
@@ -64,5 +65,5 @@ def test_a_wrong_cell_count_is_named_and_nothing_is_sent(run, bms, tap):
     with run() as gateway:
         gateway.logged("49.2 V does not fit 16 cells .* check `pack.cells`")
         eventually(lambda: len(bms.polls()) > 4, "more polls")
-        assert gateway.log.count("WARNING") == 1
+        assert gateway.log.count("WARNING tianpower-1") == 1
     assert tap.frames == []

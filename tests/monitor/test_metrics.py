@@ -1,3 +1,4 @@
+import pytest
 from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -62,4 +63,4 @@ def test_the_stage_the_terms_of_cvl_and_the_energy():
     assert metrics["charge_stage"] == {"bulk": 0, "absorption": 1, "float": 0}
     assert metrics["charge_voltage_term_binding"] == {"chemistry": 0, "bms": 0, "cell_voltage": 1}
     assert metrics["charge_voltage_term_volts"]["bms"] == 56
-    assert metrics["bank_energy_joules"] == {"charge": 2 * 551.2, "discharge": 0}
+    assert metrics["bank_energy_joules"] == {"charge": pytest.approx(2 * 551.2), "discharge": 0}

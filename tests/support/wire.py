@@ -166,3 +166,7 @@ class SlcanTap(Terminal):
             return (limits_of(data).charge, limits_of(data).discharge) == (charge, discharge)
 
         return limits_of(self.next(0x351, wanted))
+
+    def forget_the_ramp(self, charge, discharge):
+        self.next_limits(charge, discharge)
+        self.frames.clear()
