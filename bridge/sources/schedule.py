@@ -22,6 +22,7 @@ class PortSchedule:
         self._packs = packs
         self._clock = clock
         self._free_at = free_at
+        self._unasked = deque(packs)
         self._probe_order = deque(packs)
         self._until = -math.inf
         self._has_been_slow = False
@@ -41,12 +42,11 @@ class PortSchedule:
         if not any(pack.is_missed for pack in self._packs):
             self._losses = 0
         unheard = [pack for pack in self._probe_order if pack.absent or not pack.has_answered]
-        new = [pack for pack in unheard if not pack.timeouts]
         silent = sorted((pack for pack in unheard if pack.timeouts), key=lambda pack: pack.absent)
         for pack in self._packs:
             if pack not in unheard and not (pack.is_missed and self._has_timed_out):
                 yield from self._turn(pack)
-        yield from self._probe(new)
+        yield from self._first_turns()
         if not self._has_been_slow:
             yield from self._slow_exchange()
         yield from self._probe(silent)
@@ -64,6 +64,14 @@ class PortSchedule:
 
     def _has_room_for(self, pack: PackSession, slow: Transfer) -> bool:
         return self._free_at(slow.request) <= self._clock() and self._may_risk_time_out(pack)
+
+    def _first_turns(self) -> Iterator[_Step]:
+        while self._unasked and self._may_risk_time_out(self._unasked[0]):
+            pack = self._unasked.popleft()
+            yield from self._turn(pack)
+            if pack.timeouts:
+                # Dead packs tend to be neighbours, and the inverter is waiting for a live one.
+                self._unasked.reverse()
 
     def _probe(self, packs: Iterable[PackSession]) -> Iterator[_Step]:
         for pack in packs:

@@ -157,3 +157,11 @@ class TestThresholds:
         limits = self.limits(20, (5000).to_bytes(2), lambda at, _: at > 2)
         assert list(limits) == [112.5, 45]
         assert limits[112.5] < 7
+
+
+@pytest.mark.parametrize(("name", "dead"), [("tianpower", 8), ("eg4-ll", 4)])
+def test_dead_packs_at_low_addresses_delay_the_first_readings_by_one_time_out(name, dead):
+    line = port(name, *range(2, dead + 4))
+    line.run(5, lambda answer: int(answer.pack) < dead and answer.lose())
+    first = [line.readings[pack.name][0].at for pack in line.plan.packs[dead:]]
+    assert max(first) < line.plan.packs[0].timeout + 1
