@@ -52,8 +52,11 @@ class PortSchedule:
         yield from self._probe(silent)
 
     def is_urgent(self, pack: PackSession) -> bool:
-        """Two time-outs since its last turn leave no time to wait out a late reply."""
-        return pack.is_missed and self._timed_out_at > pack.whole_turn_at
+        """Two time-outs since its last turn leave no time to wait out a late reply.
+
+        Never twice running: a slow pack that has fallen behind needs the wait to catch up.
+        """
+        return pack.is_missed and self._timed_out_at > pack.steady_at
 
     def _may_risk_time_out(self, pack: PackSession) -> bool:
         if self._clock() + pack.plan.timeout <= self._until:

@@ -28,7 +28,8 @@ class PackSession:
         self.plan = plan
         self.timeouts = 0
         self.has_answered = False
-        self.whole_turn_at = -math.inf
+        # When its last whole turn began, if that followed no time-out.
+        self.steady_at = math.inf
         self._deliver = deliver
         self._slow_round_time = slow_round_time
         self._decoder = PackDecoder(plan.profile, plan.cells)
@@ -73,6 +74,7 @@ class PackSession:
 
         Without `may_risk`, it leaves out optional blocks that are not known to work.
         """
+        is_steady = not self.timeouts
         for _ in range(len(self._fast)):
             block = self._fast[0]
             timer = self._timers[block.name]
@@ -84,7 +86,7 @@ class PackSession:
                 if self.timeouts and not block.optional:
                     return
             self._fast.rotate(-1)
-        self.whole_turn_at = now
+        self.steady_at = now if is_steady else math.inf
 
     def awaited_transfer(self) -> Transfer | None:
         """One on which the pack's first reading waits."""

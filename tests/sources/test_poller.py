@@ -165,3 +165,14 @@ def test_dead_packs_at_low_addresses_delay_the_first_readings_by_one_time_out(na
     line.run(5, lambda answer: int(answer.pack) < dead and answer.lose())
     first = [line.readings[pack.name][0].at for pack in line.plan.packs[dead:]]
     assert max(first) < line.plan.packs[0].timeout + 1
+
+
+@pytest.mark.parametrize("late", range(1, 6))
+def test_a_slow_pack_that_has_fallen_behind_catches_up(late):
+    def fault(answer):
+        answer.delay = 2.3 if answer.number == late else 0.8
+
+    readings = port("eg4-ll").run(30, fault).readings["0"]
+    recent = [reading for reading in readings if reading.block == "live" and reading.at > 20]
+    assert len(recent) >= 8
+    assert recent[0].values["discharge_current_limit"] == 112.5
