@@ -8,8 +8,8 @@ notes:
   wiring: RS-485 at 9600 baud, 8N1, address 1. The Heltec and NEEY balancers speak another protocol.
   silence: The board is at times slow or silent, and never answers a read of more than 35 registers.
   limits: >-
-    It has no live limits. Currents are 0.9 of the over-current trips. The charge voltage is its full
-    voltage, at least 1 % under the over-voltage trips. The discharge voltage is its under-voltage
+    It has no live limits. Currents are 0.9 of the over-current trips. The charge voltage is 1 % under
+    its full protection and its over-voltage trips. The discharge voltage is its under-voltage
     release, at least 1 % over the trips.
   temperatures: >-
     The document gives both orders for the switch and balancer bytes of register 112. The profile takes
@@ -54,7 +54,7 @@ blocks:
           least(0 if empty or discharge_protected else unknown,
           0.9 * discharge_current_trip, 0.9 * discharge_current_trip_2)
       charge_voltage_limit:
-        value: least(full_voltage, 0.99 * pack_high_trip, 0.99 * cell_high_trip * cell_count)
+        value: 0.99 * least(full_voltage, pack_high_trip, cell_high_trip * cell_count)
       discharge_voltage_limit:
         value: >-
           greatest(pack_low_release, cell_low_release * cell_count,
@@ -259,7 +259,11 @@ blocks:
       pack_low_release: {<<: *pack, address: 182, description: Its release, serve: discharge_voltage_limit}
       pack_low_trip_delay: {<<: *delay, address: 183, description: Delay of the trip}
       pack_low_release_delay: {<<: *delay, address: 183, byte: 1, description: Delay of the release}
-      full_voltage: {<<: *pack, address: 184, description: Voltage when full, serve: charge_voltage_limit}
+      full_voltage:
+        <<: *pack
+        address: 184
+        description: Voltage of the full protection
+        serve: charge_voltage_limit / 0.99 + 0.01
       full_current:
         <<: &amperes {scale: 0.01, unit: A, unknown: [0, 0xFFFF], serve: 125}
         address: 185
@@ -454,7 +458,7 @@ vectors:
        storage_delay: 60, pack_high_trip: 14.4, pack_high_release: 13.6, pack_low_trip: 10.4,
        pack_low_release: 11.4, pack_low_release_delay: 9, full_voltage: 14, full_current: 2, full_delay: 10,
        charge_current_trip: 100, discharge_current_trip: 150, discharge_current_trip_2: 250,
-       charge_current_limit: 90, discharge_current_limit: 135, charge_voltage_limit: 14,
+       charge_current_limit: 90, discharge_current_limit: 135, charge_voltage_limit: 13.86,
        discharge_voltage_limit: 11.4}
     cases:
       - {at: 156, bytes: "0100 0000", protections: [cell_voltage_high]}
