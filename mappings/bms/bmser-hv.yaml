@@ -230,8 +230,8 @@ blocks:
     table: holding
     start: 0x16C
     count: 4
-    every: 1 min
-    ages: false
+    every: 10 s # the BMS may move them
+    ages: false # the last ones are safer than none
     optional: true
     fields:
       charge_voltage_limit: {address: 0x16E, scale: 0.1, unknown: [0, 0xFFFF]}

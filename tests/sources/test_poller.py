@@ -176,3 +176,11 @@ def test_a_slow_pack_that_has_fallen_behind_catches_up(late):
     recent = [reading for reading in readings if reading.block == "live" and reading.at > 20]
     assert len(recent) >= 8
     assert recent[0].values["discharge_current_limit"] == 112.5
+
+
+def test_a_voltage_limit_that_a_rack_lowers_is_passed_on_within_seconds():
+    def fault(answer):
+        if answer.block == "voltage_limits" and answer.at > 100:
+            answer.overwrite(2, (530).to_bytes(2))
+
+    assert port("bmser-hv").run(118, fault).values("charge_voltage_limit").count(53)
