@@ -21,6 +21,7 @@ notes:
   alarms: >-
     The document does not rank its levels. Here level 1 warns, level 2 stops the affected direction, and
     level 3 stops both, so a rack at level 3 for a low cell cannot be recharged through the gateway.
+    An extremely high or low cell stops both at any level, as the document confuses the two bits.
   run_state: >-
     Full stops charging, empty stops discharging, and stopped or an undocumented state stops both.
     Standby is left to the BMS's limits and contactor: if it means idle, a zero would never end.
@@ -173,7 +174,9 @@ blocks:
         severity: protection
         when:
           # The document's two languages disagree on which of bits 10 and 11 is the high cell.
-          critical_alarm: cell_alarms_3 != 0 or system_alarms_3 != 0 or bits(system_alarms_2, 10, 11) != 0
+          critical_alarm: >-
+            cell_alarms_3 != 0 or system_alarms_3 != 0
+            or bits(system_alarms_1, 10, 11) != 0 or bits(system_alarms_2, 10, 11) != 0
       faults:
         severity: protection
         field: fault_flags
@@ -485,8 +488,8 @@ vectors:
       - {at: 0x145, bytes: "0080", warnings: [soc_high]}
       - {at: 0x145, bytes: "0100", warnings: [soh_low]}
       - {at: 0x145, bytes: "0200", warnings: [switch_temperature_high]}
-      - {at: 0x145, bytes: "0400", warnings: [cell_voltage_high]}
-      - {at: 0x145, bytes: "0800", warnings: [cell_voltage_low]}
+      - {at: 0x145, bytes: "0400", warnings: [cell_voltage_high], protections: [critical_alarm]}
+      - {at: 0x145, bytes: "0800", warnings: [cell_voltage_low], protections: [critical_alarm]}
       - {at: 0x146, bytes: "0001", protections: [pack_voltage_high]}
       - {at: 0x146, bytes: "0002", protections: [pack_voltage_low]}
       - {at: 0x146, bytes: "0004", protections: [cell_imbalance]}
