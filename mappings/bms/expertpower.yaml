@@ -19,6 +19,9 @@ notes:
   probes: >-
     An unused probe reads 0, and so does one at 0 °C. Set the option `probes` if the pack can get that
     cold: without it a last probe at 0 °C is overlooked.
+  sleep: >-
+    A pack that goes to sleep counts as lost, and the zero limits can keep it asleep. If `read --all`
+    shows "sleep" under `enabled_hardware`, turn that off with the maker's tool.
   limits: >-
     Only the charge current limit is live. The others come from the pack's thresholds; if it does not
     give those, the configured limits are all there is. The map does not show the state of the switches.

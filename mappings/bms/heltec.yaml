@@ -7,6 +7,10 @@ sources:
 notes:
   wiring: RS-485 at 9600 baud, 8N1, address 1. The Heltec and NEEY balancers speak another protocol.
   silence: The board is at times slow or silent, and never answers a read of more than 35 registers.
+  sleep: >-
+    An idle board may go to sleep. It then counts as lost, and the zero limits can keep it asleep. In
+    `read --all`, `feature_flags` should show "wake on communication", or not show "automatic sleep";
+    `sleep_delay` is the idle time. Change them with the maker's app.
   limits: >-
     It has no live limits. Currents are 0.9 of the over-current trips. The charge voltage is 1 % under
     its full protection and its over-voltage trips. The discharge voltage is its under-voltage

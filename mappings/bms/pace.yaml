@@ -15,6 +15,9 @@ notes:
     Select PACE_MODBUS for that socket with the maker's PbmsTools; on a JK BMS it is protocol 004. Under
     another protocol the pack answers with exception 2, or with nonsense that has a valid CRC.
   dip: The switches give the address in binary. Use 1 to 15, since requests to 0 are not specified.
+  sleep: >-
+    The BMS goes to sleep once a cell has been under `sleep_voltage` for `sleep_delay`. It then counts as
+    lost, and the zero limits can keep it asleep. Have the inverter stop discharging above that voltage.
   limits: >-
     No limit is live. All come from the pack's thresholds; if it does not give those, as clones and
     emulations may not, the configured limits are all there is.

@@ -50,3 +50,10 @@ def test_no_two_polled_reads_have_replies_that_look_alike(name):
     most = profile.schema.line.max_registers
     parts = [part for b in profile.polled if not b.used for part in b.span.parts(most)]
     assert len({(part.function, part.size) for part in parts}) == len(parts)
+
+
+@each_profile
+def test_a_bms_with_a_sleep_setting_has_a_note_that_warns_of_it(name):
+    profile = load(name)
+    words = [w for key, value in profile.values.items() for w in (key, *value.bit_labels.values())]
+    assert "sleep" in profile.schema.notes or not [word for word in words if "sleep" in word]
