@@ -1,9 +1,9 @@
 """The schema of a BMS profile. docs/profiles.md explains each key."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from bridge.mapping.options import OptionSchema
 from bridge.mapping.profile_schema import AlarmName, ExpressionText, HexBytes, ProfileSchema
@@ -89,6 +89,7 @@ class FieldSchema(ValueSchema):
     word_order: Order | None = None
     scale: Annotated[float, Field(ge=-1e9, le=1e9)] = 1.0
     offset: Annotated[float, Field(ge=-1e9, le=1e9)] = 0.0
+    sign: Literal["positive", "negative"] | None = None
     magnitude: bool = False
     unknown: Patterns = []
     padding: Patterns = []
@@ -100,6 +101,13 @@ class FieldSchema(ValueSchema):
     unknown_if: ExpressionText | None = None
     zero_is_not_provided_until: ProofSchema | None = None
     serve: ExpressionText | None = None
+
+    @model_validator(mode="after")
+    def _with_sign(self) -> Self:
+        """It sets the sign rather than flips it, so it cannot undo a scale that already has it."""
+        if self.sign is None or (self.scale < 0) == (self.sign == "negative"):
+            return self
+        return self.model_copy(update={"scale": -self.scale, "offset": 0.0 - self.offset})
 
 
 class DerivedSchema(ValueSchema):

@@ -34,6 +34,14 @@ line:
 secrets:
   - {table: holding, start: 0x126, count: 3} # six ASCII digits on a real board, by all signs its password
 
+options:
+  current_positive:
+    description: The direction that the BMS counts as positive
+    default: charge
+    choices:
+      charge: {}
+      discharge: {blocks: {live: {fields: {current: {sign: negative}}}}}
+
 # These are the two reads that real boards are known to answer. Neither holds 0x40, the lowest cell.
 blocks:
   live:
@@ -307,3 +315,8 @@ vectors:
       {voltage: 12.8, current: -25, cell_temperatures: [-5, -2], temperature_min: -5, temperature_max: -2,
        charging: false, discharging: true, charge_switch: false, discharge_switch: true}
     protections: [charge_temperature_low]
+  - name: a unit that counts discharge as positive
+    options: {current_positive: discharge}
+    registers:
+      live: "0CE4 0CDA 0CEE 0CE4 0000*44 003C 003E 0000*6 0084 7594 0320 0011 0004 0002 0CEE 0003"
+    values: {current: -10}

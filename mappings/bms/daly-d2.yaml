@@ -30,6 +30,14 @@ line:
 secrets:
   - {table: holding, start: 0xC9, count: 3}
 
+options:
+  current_positive:
+    description: The direction that the BMS counts as positive
+    default: charge
+    choices:
+      charge: {}
+      discharge: {blocks: {live: {fields: {current: {sign: negative}}}}}
+
 blocks:
   live:
     table: holding
@@ -318,3 +326,10 @@ vectors:
        charging: false, discharging: true, charge_switch: false, discharge_switch: true}
     warnings: [charge_temperature_low]
     protections: [charge_temperature_low]
+  - name: a unit that counts discharge as positive
+    options: {current_positive: discharge}
+    registers:
+      live: >-
+        0CE4 0CDA 0CEE 0CE4 0000*28 003C 003E 0000*6
+        0084 7594 0320 0CEE 0CDA 003E 003C 0002 0320 0004 0002 002A 0001 0001 0001 0CE4 0014 0084 0000*4
+    values: {current: -10}

@@ -133,3 +133,8 @@ vectors:
       - {at: 25, bytes: "0004", protections: [bms_fault]}
       - {at: 25, bytes: "0004 0000 1000", protections: [soc_low]}
       - {at: 25, bytes: "0004 2000", values: {charge_current_limit: 0}}
+  - name: a unit that counts discharge as positive
+    options: {current_positive: discharge}
+    registers:
+      live: *charging
+    values: {current: -25}

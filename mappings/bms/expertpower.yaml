@@ -41,6 +41,12 @@ line:
   gap: 100 ms
 
 options:
+  current_positive:
+    description: The direction that the BMS counts as positive
+    default: charge
+    choices:
+      charge: {}
+      discharge: {blocks: {live: {fields: {current: {sign: negative}}}}}
   probes:
     description: How many cell probes the pack has; 0 leaves out the zeros at the end of the list
     default: 0
@@ -666,3 +672,8 @@ vectors:
       - {at: 25, bytes: "0004 0000 4000", protections: [bms_fault]}
       - {at: 25, bytes: "0004 0000 0002", protections: [cell_voltage_high]}
       - {at: 25, bytes: "0004 0000 1000", values: {charge_current_limit: 0}}
+  - name: a unit that counts discharge as positive
+    options: {current_positive: discharge}
+    registers:
+      live: *charging
+    values: {current: -25}

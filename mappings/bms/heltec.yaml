@@ -38,6 +38,14 @@ word_order: little
 secrets:
   - {table: holding, start: 47, count: 2}
 
+options:
+  current_positive:
+    description: The direction that the BMS counts as positive
+    default: discharge
+    choices:
+      charge: {blocks: {live: {fields: {current: {sign: positive}}}}}
+      discharge: {}
+
 blocks:
   live:
     table: holding
@@ -545,3 +553,8 @@ vectors:
        charge_cold_trip: 0, charge_cold_release: 5, discharge_hot_trip: 60, discharge_hot_release: 55,
        discharge_cold_trip: -20, discharge_cold_release: -15, switch_hot_trip: 90, switch_hot_release: 70,
        switch_hot_trip_delay: 5, short_circuit_current: 400, sleep_delay: 3600}
+  - name: a unit that counts charge as positive
+    options: {current_positive: charge}
+    registers:
+      live: "9033 0000 18FC FFFF 8400 E40C DA0C EE0C E40C 0000*26"
+    values: {current: -10}

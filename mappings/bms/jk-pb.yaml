@@ -37,6 +37,14 @@ addressing: bytes
 secrets:
   - {table: holding, start: 0x1420, count: 120} # the rest of the device block, with its passwords
 
+options:
+  current_positive:
+    description: The direction that the BMS counts as positive
+    default: charge
+    choices:
+      charge: {}
+      discharge: {blocks: {live: {fields: {current: {sign: negative}}}}}
+
 blocks:
   live:
     table: holding
@@ -298,3 +306,11 @@ vectors:
       {voltage: 25.6, current: -25, power: 640, soc: 30, temperature_min: -5, temperature_max: -0.1,
        cell_temperatures: [-5, -0.1], charge_switch: false, discharge_switch: true}
     protections: [charge_temperature_low]
+  - name: a unit that counts discharge as positive
+    options: {current_positive: discharge}
+    registers:
+      live: >-
+        0CE4 0CDA 0CEE 0CE4*5 0000*24 0000 00FF 0CE4 0014 0000*33 012C 0000*2
+        0000 6720 0008 0E80 0000 4E20 00C8 00DC 0000*3 0150 0001 3880 0001 86A0 0000 002A 0000*2
+        6300 0000*3 0101 0000*7 3F00 0000*15
+    values: {current: -20}

@@ -34,6 +34,14 @@ line:
   timeout: 400 ms # the document's 200 ms, and the reply's own length
   gap: 110 ms # the document asks for more than 100 ms
 
+options:
+  current_positive:
+    description: The direction that the BMS counts as positive
+    default: charge
+    choices:
+      charge: {}
+      discharge: {blocks: {live: {fields: {current: {sign: negative}}}}}
+
 # Addresses are decimal. Real boards answer 0 to 36 in one read, but JK's emulation has refused a long read
 # from 0, so the live reads keep off the reserved 8, 13 and 14.
 blocks:
@@ -486,3 +494,8 @@ vectors:
       - {at: 11, bytes: "2000"}
       - {at: 11, bytes: "4000", protections: [charger_fault]}
       - {at: 11, bytes: "8000", values: {heating: true}}
+  - name: a unit that counts discharge as positive
+    options: {current_positive: discharge}
+    registers:
+      live: *live
+    values: {current: -25}

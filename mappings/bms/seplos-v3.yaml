@@ -28,6 +28,17 @@ line:
   timeout: 400 ms
   gap: 200 ms
 
+options:
+  current_positive:
+    description: The direction that the BMS counts as positive
+    default: charge
+    choices:
+      charge: {}
+      discharge:
+        blocks:
+          live: &reversed {fields: {current: {sign: negative}}}
+          bank: *reversed
+
 blocks:
   live:
     table: input
@@ -403,3 +414,8 @@ vectors:
       {voltage: 52.8, current: -50, capacity_remaining: 700, capacity_full: 1000, pack_count: 4, soc: 70,
        soh: 99, discharge_current_limit: 300, charge_current_limit: 200, charge_voltage_limit: 56,
        discharge_voltage_limit: 47}
+  - name: a unit that counts discharge as positive
+    options: {current_positive: discharge}
+    registers:
+      live: "14A0 09C4 1F40 2710 0190 0320 03DE 002A 0CE4 0B7D 0CEE 0CDA 0B87 0B73 0000 0096 0050"
+    values: {current: -25}

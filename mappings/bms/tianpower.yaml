@@ -27,6 +27,14 @@ line:
   poll_interval: 250 ms
   timeout: 300 ms # a real pack has finished its reply after about 70 ms
 
+options:
+  current_positive:
+    description: The direction that the BMS counts as positive
+    default: charge
+    choices:
+      charge: {}
+      discharge: {blocks: {live: {fields: {current: {sign: negative}}}}}
+
 # 0xFFFF marks an invalid value. Real packs also leave fields at 0 that they do not fill.
 blocks:
   live:
@@ -376,3 +384,10 @@ vectors:
       - {at: 0x1007, bytes: "8000"}
       - {at: 0x1007, bytes: "FFFF", rejected: true}
       - {at: 0x1013, bytes: "0003", protections: [bms_fault]}
+  - name: a unit that counts discharge as positive
+    options: {current_positive: discharge}
+    registers:
+      live: >-
+        14C0 09C4 1F40 00FA 00DC 0000 0000 0E00 0320 03DE 2710 002A
+        1388 0CFD 0CF3 2EE0 0104 00F0 012C 0002 1630 2904 0000
+    values: {current: -25}

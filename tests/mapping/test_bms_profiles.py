@@ -57,3 +57,13 @@ def test_a_bms_with_a_sleep_setting_has_a_note_that_warns_of_it(name):
     profile = load(name)
     words = [w for key, value in profile.values.items() for w in (key, *value.bit_labels.values())]
     assert "sleep" in profile.schema.notes or not [word for word in words if "sleep" in word]
+
+
+@each_profile
+def test_vectors_show_the_other_sign_of_the_current(name):
+    schema = load(name).schema
+    (other,) = {"charge", "discharge"} - {schema.options["current_positive"].default}
+    assert any(
+        vector.options.get("current_positive") == other and vector.values.get("current")
+        for vector in schema.vectors
+    )

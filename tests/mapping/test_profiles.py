@@ -45,6 +45,31 @@ def test_a_dbc_whose_range_would_falsify_a_limit_is_refused(own, tmp_path, bound
         own("extends: pylontech-lv\ndbc: own.dbc")
 
 
+OWN_OPTION = """extends: tianpower
+options:
+  current_positive:
+    description: Declared before the parent had it
+    default: discharge
+    choices: {charge: {}, discharge: {blocks: {live: {fields: {current: {scale: -0.1}}}}}}
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "current"),
+    [
+        (live("fields: {current: {scale: 0.1}}"), {}, 10),
+        (live("fields: {current: {scale: -0.1}}"), {}, -10),
+        (live("fields: {current: {scale: 0.1}}"), {"current_positive": "discharge"}, -10),
+        (live("fields: {current: {offset: -3}}"), {"current_positive": "discharge"}, 2),
+        (OWN_OPTION, {}, -10),
+    ],
+)
+def test_the_sign_option_keeps_the_meaning_of_an_own_scale(tmp_path, text, options, current):
+    (tmp_path / "own.yaml").write_text(text)
+    field = load_profile("own.yaml", tmp_path, options).blocks["live"].fields["current"]
+    assert field.codec.decode(bytes((0, 0, 0, 100))) == current
+
+
 def test_extends_merges_keys_and_null_removes_them(own):
     profile = own(live("fields: {current: {scale: -0.1}}\n  cells: null"))
     current = profile.blocks["live"].fields["current"]
