@@ -1,9 +1,14 @@
 import json
+import logging
 import os
+import signal
 from pathlib import Path
+from subprocess import CompletedProcess
 
 import pytest
 from hypothesis import settings
+
+from bridge.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -16,3 +21,22 @@ def captures():
     if not folder:
         pytest.skip("BMS_BRIDGE_CAPTURES does not name a folder of captures")
     return lambda name: json.loads((Path(folder) / name).read_text())
+
+
+@pytest.fixture
+def invoke(capsys):
+    """Like `call`, but in this process, which spares each case the start of an interpreter."""
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as end:
+            status = end.code
+        return CompletedProcess(arguments, status, *capsys.readouterr())
+
+    handler = signal.getsignal(signal.SIGTERM)
+    levels = {name: logging.getLogger(name).level for name in ("bridge", "can")}
+    yield run
+    signal.signal(signal.SIGTERM, handler)
+    for name, level in levels.items():
+        logging.getLogger(name).setLevel(level)

@@ -3,7 +3,6 @@
 import pytest
 
 from bridge.mapping.catalog import load_bms_profile
-from tests.cli import conftest
 from tests.support.command import call
 from tests.support.devices.bench import configuration, side_by_side, source
 from tests.support.devices.bmser import CLOSED, PRECHARGE_FAILED, Bmser
@@ -22,9 +21,6 @@ PROFILES = {
     Heltec: "heltec",
 }
 UNTESTED = "untested on hardware"
-
-# Cases that hardly wait for their BMS run in this process, and the others side by side.
-invoke = conftest.invoke
 
 # For each family, a setting and its frame without the checksum.
 ONE_OF_EACH = {
