@@ -19,6 +19,9 @@ notes:
   probes: >-
     An unused probe reads 0, and so does one at 0 °C. Set the option `probes` if the pack can get that
     cold: without it a last probe at 0 °C is overlooked.
+  sleep: >-
+    A pack that goes to sleep counts as lost, and the zero limits can keep it asleep. If `read --all`
+    shows "sleep" under `enabled_hardware`, turn that off with the maker's tool.
   limits: >-
     Only the charge current limit is live. The others come from the pack's thresholds; if it does not
     give those, the configured limits are all there is. The map does not show the state of the switches.
@@ -38,6 +41,12 @@ line:
   gap: 100 ms
 
 options:
+  current_positive:
+    description: The direction that the BMS counts as positive
+    default: charge
+    choices:
+      charge: {}
+      discharge: {blocks: {live: {fields: {current: {sign: negative}}}}}
   probes:
     description: How many cell probes the pack has; 0 leaves out the zeros at the end of the list
     default: 0
@@ -663,3 +672,8 @@ vectors:
       - {at: 25, bytes: "0004 0000 4000", protections: [bms_fault]}
       - {at: 25, bytes: "0004 0000 0002", protections: [cell_voltage_high]}
       - {at: 25, bytes: "0004 0000 1000", values: {charge_current_limit: 0}}
+  - name: a unit that counts discharge as positive
+    options: {current_positive: discharge}
+    registers:
+      live: *charging
+    values: {current: -25}

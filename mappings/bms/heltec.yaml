@@ -7,9 +7,13 @@ sources:
 notes:
   wiring: RS-485 at 9600 baud, 8N1, address 1. The Heltec and NEEY balancers speak another protocol.
   silence: The board is at times slow or silent, and never answers a read of more than 35 registers.
+  sleep: >-
+    An idle board may go to sleep. It then counts as lost, and the zero limits can keep it asleep. In
+    `read --all`, `feature_flags` should show "wake on communication", or not show "automatic sleep";
+    `sleep_delay` is the idle time. Change them with the maker's app.
   limits: >-
-    It has no live limits. Currents are 0.9 of the over-current trips. The charge voltage is its full
-    voltage, at least 1 % under the over-voltage trips. The discharge voltage is its under-voltage
+    It has no live limits. Currents are 0.9 of the over-current trips. The charge voltage is 1 % under
+    its full protection and its over-voltage trips. The discharge voltage is its under-voltage
     release, at least 1 % over the trips.
   temperatures: >-
     The document gives both orders for the switch and balancer bytes of register 112. The profile takes
@@ -34,6 +38,14 @@ word_order: little
 secrets:
   - {table: holding, start: 47, count: 2}
 
+options:
+  current_positive:
+    description: The direction that the BMS counts as positive
+    default: discharge
+    choices:
+      charge: {blocks: {live: {fields: {current: {sign: positive}}}}}
+      discharge: {}
+
 blocks:
   live:
     table: holding
@@ -54,7 +66,7 @@ blocks:
           least(0 if empty or discharge_protected else unknown,
           0.9 * discharge_current_trip, 0.9 * discharge_current_trip_2)
       charge_voltage_limit:
-        value: least(full_voltage, 0.99 * pack_high_trip, 0.99 * cell_high_trip * cell_count)
+        value: 0.99 * least(full_voltage, pack_high_trip, cell_high_trip * cell_count)
       discharge_voltage_limit:
         value: >-
           greatest(pack_low_release, cell_low_release * cell_count,
@@ -259,7 +271,11 @@ blocks:
       pack_low_release: {<<: *pack, address: 182, description: Its release, serve: discharge_voltage_limit}
       pack_low_trip_delay: {<<: *delay, address: 183, description: Delay of the trip}
       pack_low_release_delay: {<<: *delay, address: 183, byte: 1, description: Delay of the release}
-      full_voltage: {<<: *pack, address: 184, description: Voltage when full, serve: charge_voltage_limit}
+      full_voltage:
+        <<: *pack
+        address: 184
+        description: Voltage of the full protection
+        serve: charge_voltage_limit / 0.99 + 0.01
       full_current:
         <<: &amperes {scale: 0.01, unit: A, unknown: [0, 0xFFFF], serve: 125}
         address: 185
@@ -454,7 +470,7 @@ vectors:
        storage_delay: 60, pack_high_trip: 14.4, pack_high_release: 13.6, pack_low_trip: 10.4,
        pack_low_release: 11.4, pack_low_release_delay: 9, full_voltage: 14, full_current: 2, full_delay: 10,
        charge_current_trip: 100, discharge_current_trip: 150, discharge_current_trip_2: 250,
-       charge_current_limit: 90, discharge_current_limit: 135, charge_voltage_limit: 14,
+       charge_current_limit: 90, discharge_current_limit: 135, charge_voltage_limit: 13.86,
        discharge_voltage_limit: 11.4}
     cases:
       - {at: 156, bytes: "0100 0000", protections: [cell_voltage_high]}
@@ -537,3 +553,8 @@ vectors:
        charge_cold_trip: 0, charge_cold_release: 5, discharge_hot_trip: 60, discharge_hot_release: 55,
        discharge_cold_trip: -20, discharge_cold_release: -15, switch_hot_trip: 90, switch_hot_release: 70,
        switch_hot_trip_delay: 5, short_circuit_current: 400, sleep_delay: 3600}
+  - name: a unit that counts charge as positive
+    options: {current_positive: charge}
+    registers:
+      live: "9033 0000 18FC FFFF 8400 E40C DA0C EE0C E40C 0000*26"
+    values: {current: -10}

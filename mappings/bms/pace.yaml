@@ -15,6 +15,9 @@ notes:
     Select PACE_MODBUS for that socket with the maker's PbmsTools; on a JK BMS it is protocol 004. Under
     another protocol the pack answers with exception 2, or with nonsense that has a valid CRC.
   dip: The switches give the address in binary. Use 1 to 15, since requests to 0 are not specified.
+  sleep: >-
+    The BMS goes to sleep once a cell has been under `sleep_voltage` for `sleep_delay`. It then counts as
+    lost, and the zero limits can keep it asleep. Have the inverter stop discharging above that voltage.
   limits: >-
     No limit is live. All come from the pack's thresholds; if it does not give those, as clones and
     emulations may not, the configured limits are all there is.
@@ -30,6 +33,14 @@ line:
   poll_interval: 500 ms
   timeout: 400 ms # the document's 200 ms, and the reply's own length
   gap: 110 ms # the document asks for more than 100 ms
+
+options:
+  current_positive:
+    description: The direction that the BMS counts as positive
+    default: charge
+    choices:
+      charge: {}
+      discharge: {blocks: {live: {fields: {current: {sign: negative}}}}}
 
 # Addresses are decimal. Real boards answer 0 to 36 in one read, but JK's emulation has refused a long read
 # from 0, so the live reads keep off the reserved 8, 13 and 14.
@@ -483,3 +494,8 @@ vectors:
       - {at: 11, bytes: "2000"}
       - {at: 11, bytes: "4000", protections: [charger_fault]}
       - {at: 11, bytes: "8000", values: {heating: true}}
+  - name: a unit that counts discharge as positive
+    options: {current_positive: discharge}
+    registers:
+      live: *live
+    values: {current: -25}

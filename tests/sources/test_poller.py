@@ -157,3 +157,30 @@ class TestThresholds:
         limits = self.limits(20, (5000).to_bytes(2), lambda at, _: at > 2)
         assert list(limits) == [112.5, 45]
         assert limits[112.5] < 7
+
+
+@pytest.mark.parametrize(("name", "dead"), [("tianpower", 8), ("eg4-ll", 4)])
+def test_dead_packs_at_low_addresses_delay_the_first_readings_by_one_time_out(name, dead):
+    line = port(name, *range(2, dead + 4))
+    line.run(5, lambda answer: int(answer.pack) < dead and answer.lose())
+    first = [line.readings[pack.name][0].at for pack in line.plan.packs[dead:]]
+    assert max(first) < line.plan.packs[0].timeout + 1
+
+
+@pytest.mark.parametrize("late", range(1, 6))
+def test_a_slow_pack_that_has_fallen_behind_catches_up(late):
+    def fault(answer):
+        answer.delay = 2.3 if answer.number == late else 0.8
+
+    readings = port("eg4-ll").run(30, fault).readings["0"]
+    recent = [reading for reading in readings if reading.block == "live" and reading.at > 20]
+    assert len(recent) >= 8
+    assert recent[0].values["discharge_current_limit"] == 112.5
+
+
+def test_a_voltage_limit_that_a_rack_lowers_is_passed_on_within_seconds():
+    def fault(answer):
+        if answer.block == "voltage_limits" and answer.at > 100:
+            answer.overwrite(2, (530).to_bytes(2))
+
+    assert port("bmser-hv").run(118, fault).values("charge_voltage_limit").count(53)
