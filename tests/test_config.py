@@ -127,7 +127,11 @@ def test_the_monitor_address(load, text, address):
         (PORT, "port: rtu-tcp://127.0.0.1", "8: .*`rtu-tcp://HOST:PORT`"),
         (PORT, "port: tcp://127.0.0.1:70000", "8: .*`tcp://HOST:502`"),
         (PORT, "port: tcp://127.0.0.1:0", "8: .*needs the device's TCP port"),
-        (PORT, f"{PORT}\n    options: {{probes: 2}}", "9: .*options.probes: .*has none"),
+        (
+            PORT,
+            f"{PORT}\n    options: {{probes: 2}}",
+            "9: .*options.probes: .*from: current_positive",
+        ),
         ("tianpower", "eg4-ll\n    options: {probe: 2}", "8: .*options.probe: .*mean 'probes'"),
         ("tianpower", "eg4-ll\n    options: {probes: 7}", "8: .*should be 0 to 6, but is '7'"),
         ("tianpower", "bmser-hv\n    options: {base_address: 0x2800}", "8: .*steps of 0x1000"),

@@ -77,7 +77,7 @@ def test_a_frame_may_be_pasted_as_other_tools_print_it(invoke, spelling):
         (["heltec", REQUEST, frame("01 04 04 20CB 0000")], "has function 0x04 and 9 bytes"),
         (["heltec", REQUEST, frame("01 03 02 20CB")], "7 bytes, but this request needs 0x03 and 9"),
         (["heltec", REQUEST, RESPONSE, "--option", "order"], "should be NAME=VALUE"),
-        (["heltec", REQUEST, RESPONSE, "--option", "order=1"], "this profile has none"),
+        (["heltec", REQUEST, RESPONSE, "--option", "order=1"], "from: current_positive"),
         (["movicom-main2", REQUEST, "--option", "word_order=abcd"], "auto or cdab or dcba"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -244,7 +244,7 @@ def test_it_ends_after_its_duration_and_takes_its_link_along(invoke, tmp_path):
         ("pace --address 17", "`pace` has addresses 0 to 16, not 17"),
         ("pace --cells 0", "not a number from 1 to"),
         ("pace --scenario fire", "invalid choice"),
-        ("pace --option word_order=dcba", "this profile has none"),
+        ("pace --option word_order=dcba", "from: current_positive"),
         ("pace --listen localhost", "should be PORT, HOST:PORT"),
         ("pace --listen 70000", "should be PORT, HOST:PORT"),
         ("pace --listen 0 --link bms", "not allowed with"),

@@ -2,8 +2,10 @@
 
 import json
 
+from tests.support.command import Running, example_config
 from tests.support.wire import FakeBms, Limits, eventually, limits_of, live_block, reply
 
+FLIPPED = "{current_positive: discharge}"
 FULL = {0x1000: 5520, 0x1001: 100, 0x1008: 1000, 0x100D: 3452, 0x100E: 3448, 0x1007: 0x1D00}
 # The registers of each danger, and whether charge and discharge may go on.
 DANGERS = {
@@ -88,3 +90,13 @@ def test_a_state_folder_that_cannot_be_used_costs_warnings_and_nothing_else(run,
         assert gateway.stop() == 0
         assert (gateway.log.count("WARNING no state"), gateway.log.count("ERROR")) == (1, 0)
         assert "WARNING cannot write" in gateway.log
+
+
+def test_failure_9_one_pack_can_be_told_to_count_its_current_the_other_way(tap, tmp_path):
+    with FakeBms(units=(1, 2)) as bms:
+        bms.packs[2] = {0x1001: 2000}
+        config = example_config(tmp_path, bms.path, tap.path)
+        second = f"{{profile: tianpower, port: {bms.path}, addresses: 2, options: {FLIPPED}}}"
+        config.write_text(config.read_text().replace("\ntargets:", f"  - {second}\ntargets:"))
+        with Running("run", config):
+            assert tap.next(0x356)[2:4] == (-125 - 200).to_bytes(2, "little", signed=True)
