@@ -17,6 +17,8 @@ BACKOFF_POINT = 0.4
 # In volts of CVL a second for each volt of the leading cell. It does not scale with the cell
 # count: at the knee, that one cell takes every change of the pack's voltage.
 BACKOFF_GAIN = 0.03
+# The same while CVL is still above the battery, where most inverters do not feel it yet.
+APPROACH_GAIN = 0.3
 
 
 def descended(
@@ -41,8 +43,12 @@ def backed_off(level: float | None, sample: Sample, settings: ControlSettings) -
     goal, full = chemistry.charge_voltage, rating.pack_voltage(chemistry.charge_voltage)
     ceiling = goal + BACKOFF_POINT * (chemistry.charge_cutoff - goal)
     if cell > ceiling:
-        level = min(level or full, sample.voltage + VOLTAGE_MARGIN * rating.cells)
-        level -= BACKOFF_GAIN * (cell - ceiling) * sample.seconds
+        margin = VOLTAGE_MARGIN * rating.cells
+        level = min(level or full, sample.voltage + margin)
+        gain = APPROACH_GAIN if level > sample.voltage else BACKOFF_GAIN
+        # Further down it has either stopped the charge or drains the battery.
+        if level > sample.voltage - 2 * margin:
+            level -= gain * (cell - ceiling) * sample.seconds
         return max(level, rating.pack_voltage(chemistry.float_voltage))
     if level is None or cell < chemistry.rebulk_voltage:
         return None

@@ -182,12 +182,17 @@ class TestACellRunsAhead:
     def test_nothing_backs_off_below_3_51_v(self):
         assert Regulated().hold(30, **cells_at(3.38, 3.509)).charge_voltage.value == 55.2
 
-    def test_cvl_goes_to_just_above_the_battery_and_then_falls_to_float_at_most(self):
+    def test_cvl_nears_the_battery_quickly_and_passes_it_slowly_and_not_far(self):
         states = Regulated().run(700, **self.AHEAD)
         limits = voltages(states)
         assert limits[0] == pytest.approx(54.26 + 0.32)
-        assert limits[0] - limits[100] == pytest.approx(100 * 0.03 * 0.05)
-        assert (limits[-1], states[-1].charge_voltage.reason) == (53.6, Term.CELL_VOLTAGE)
+        assert limits[0] - limits[20] == pytest.approx(20 * 0.3 * 0.05)
+        assert limits[30] - limits[130] == pytest.approx(100 * 0.03 * 0.05)
+        assert limits[-1] == pytest.approx(54.26 - 0.64, abs=0.002)
+        assert states[-1].charge_voltage.reason is Term.CELL_VOLTAGE
+
+    def test_cvl_stops_at_float(self):
+        assert Regulated().hold(60, **cells_at(3.33, 3.6)).charge_voltage.value == 53.6
 
     def test_the_back_off_never_starts_above_the_charge_voltage(self):
         state = Regulated().hold(1, **cells_at(3.45, 3.56))
