@@ -50,7 +50,7 @@ def load_config(file: Path) -> Config:
 def build_config(document: Document) -> Config:
     schema = validate(document, ConfigSchema)
     faults = Faults(document)
-    file, rating = document.place(())[0], pack_rating(schema.pack, faults)
+    file, rating = document.place(())[0], pack_rating(schema, faults)
     builder = _Builder(file.parent, rating, faults)
     for index, source in enumerate(schema.sources):
         builder.add_source(("sources", index), source)

@@ -18,13 +18,19 @@ def currents(schema: PackSchema | BankSchema) -> dict[Direction, float]:
     return {direction: value for direction, value in given.items() if value is not None}
 
 
-def pack_rating(pack: PackSchema, faults: Faults) -> PackRating:
+def pack_rating(schema: ConfigSchema, faults: Faults) -> PackRating:
+    pack = schema.pack
+    preset = CHEMISTRIES[pack.chemistry]
     overrides = {
         field.name: value
         for field in fields(Chemistry)
         if (value := getattr(pack, field.name, None)) is not None
     }
-    chemistry = replace(CHEMISTRIES[pack.chemistry], **overrides)
+    chemistry = replace(preset, **overrides)
+    cap = pack.charge_voltage if schema.charging.mode is ChargingMode.PASSTHROUGH else None
+    if cap and chemistry.charge_cutoff <= cap <= chemistry.safe_voltage[1]:
+        # It only caps the BMS's voltage, so it need not fit a curve that is not in use.
+        chemistry = replace(chemistry, charge_voltage=preset.charge_voltage)
     for contradiction in contradictions(chemistry):
         key = next(key for key in contradiction.keys if key in overrides)
         faults.add(("pack", key), contradiction.message)

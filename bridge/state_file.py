@@ -47,7 +47,7 @@ class Kept:
 
 
 def encode(kept: Kept) -> bytes:
-    content = _Format(
+    content = _Format.model_construct(
         version=1,
         stage=kept.progress.stage,
         stage_seconds=round(kept.progress.elapsed, 1),

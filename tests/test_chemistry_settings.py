@@ -53,6 +53,14 @@ def test_given_numbers_replace_the_presets_and_the_rest_stay(load):
     assert (config.control.passthrough_voltage, config.warnings) == (3.5, ())
 
 
+def test_in_passthrough_the_charge_voltage_is_a_cap_that_may_pass_the_curve(load):
+    passthrough = "\ncharging: {mode: passthrough}"
+    control = load(f"charge_voltage: 3.65{passthrough}").control
+    assert (control.passthrough_voltage, control.rating.chemistry.charge_voltage) == (3.65, 3.45)
+    with pytest.raises(InputError, match=r"pack\.charge_voltage"):
+        load(f"charge_voltage: 3.66{passthrough}")
+
+
 def test_charging_lfp_below_freezing_is_allowed_with_a_warning(load):
     (warning,) = load("charge_by_temperature: {-10: 0, 0: 10, 15: 100, 55: 0}").warnings
     assert "below 0 °C, which ruins LFP cells" in warning
@@ -89,6 +97,8 @@ def test_charging_lfp_below_freezing_is_allowed_with_a_warning(load):
         ("discharge_by_voltage: {2.8: 0, 3: 100, 3.5: 0}", "the end of `discharge_by_voltage`"),
         ("charge_by_temperature: {0: 0, 50: 0}", "allows no current at all"),
         ("charge_by_temperature: {0: 0, 10: 100, 20: 10, 30: 90, 50: 0}", "one peak only"),
+        ("charge_by_temperature: {32: 0, 60: 100, 113: 0}", "is it in Fahrenheit"),
+        ("discharge_by_temperature: {-60: 0, 0: 100, 60: 0}", "between -50 and 80 °C"),
         ("charge_by_temperature: {32 F: 0, 60: 100}", "wrong unit"),
     ],
 )

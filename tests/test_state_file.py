@@ -47,6 +47,13 @@ def test_a_write_that_fails_half_way_leaves_the_old_file(path, monkeypatch, capl
     assert "No space left on device" in caplog.text
 
 
+def test_the_largest_counter_that_is_read_can_go_on_and_be_written(path):
+    path.write_bytes(changed(charged_joules=1e18))
+    file = StateFile(path)
+    asyncio.run(file.close(Kept(energy=file.kept.energy.after(1e6, 1e6))))
+    assert json.loads(path.read_bytes())["charged_joules"] > 1e18
+
+
 def test_a_missing_file_costs_a_warning(path, caplog):
     assert StateFile(path).kept == Kept()
     assert [record.levelno for record in caplog.records] == [logging.WARNING]

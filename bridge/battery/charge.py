@@ -16,7 +16,7 @@ class Progress:
     cause: str = "nothing is known of the last charge"
     # Seconds at the charge voltage in absorption, and seconds since the charge in float.
     elapsed: float = 0.0
-    # The highest state of charge since bulk. A BMS that has drifted does not say 100.
+    # The highest SOC in absorption, or since float was reached. A drifting BMS does not say 100.
     peak_soc: float = 0.0
     # Seconds for which the current has been at its tail, and the cells below the re-bulk voltage.
     at_tail: float = 0.0

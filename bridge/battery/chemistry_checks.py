@@ -7,6 +7,9 @@ from itertools import pairwise
 
 from bridge.battery.chemistry import Chemistry, Curve
 
+# No lithium cell is made to work outside these.
+COLDEST, HOTTEST = -50.0, 80.0
+
 
 @dataclass(frozen=True, slots=True)
 class Contradiction:
@@ -42,7 +45,15 @@ def contradictions(chemistry: Chemistry) -> list[Contradiction]:
         for key, stops in _STOPS.items()
         if (message := _misshapen(getattr(chemistry, key), *stops))
     ]
-    return shapes or list(_disorders(chemistry))
+    return shapes or [*_disorders(chemistry), *_extremes(chemistry)]
+
+
+def _extremes(chemistry: Chemistry) -> Iterator[Contradiction]:
+    for key in ("charge_by_temperature", "discharge_by_temperature"):
+        coldest, hottest = getattr(chemistry, key).window
+        if coldest < COLDEST or hottest > HOTTEST:
+            message = f"must end between {COLDEST:g} and {HOTTEST:g} °C; is it in Fahrenheit?"
+            yield Contradiction((key,), message)
 
 
 def _misshapen(curve: Curve, stops_low: bool, stops_high: bool) -> str | None:

@@ -5,9 +5,9 @@ from statistics import fmean
 
 from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.values import Value, number
+from bridge.control.pack_track import PackTrack
 from bridge.control.settings import ControlSettings
 from bridge.control.terms import conducts
-from bridge.control.track import PackTrack
 
 
 def combine(tracks: Sequence[PackTrack], settings: ControlSettings) -> dict[str, Value]:

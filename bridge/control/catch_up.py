@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from bridge.battery.alarms import Direction
 from bridge.control.charge_voltage import BACKOFF_GAIN, VOLTAGE_MARGIN
 from bridge.control.sample import Sample
-from bridge.control.settings import ControlSettings
+from bridge.control.settings import SENSOR_OFFSET, ControlSettings
 
 # A pack has filled up when it is at this SOC and takes only this share of another's C-rate.
 NEARLY_FULL = 90.0
@@ -34,15 +34,15 @@ def catch_up_after(
 ) -> CatchUp | None:
     rating, chemistry = settings.rating, settings.rating.chemistry
     floor, full = map(rating.pack_voltage, (chemistry.float_voltage, chemistry.charge_voltage))
-    small = CAUGHT_UP * rating.max_current[Direction.CHARGE]
+    small = max(CAUGHT_UP * rating.max_current[Direction.CHARGE], SENSOR_OFFSET)
     if sample.current is None or sample.packs < 2:
         return None
-    if sample.voltage < floor and (sample.current < 0 or before is None):
+    if sample.voltage < floor and sample.current < 0:
         return None
     excess = sample.voltage - (floor + WAITING_POINT * (full - floor))
     has_settled = all(abs(track.number("current") or 0.0) <= small for track in sample.charged)
     if before is None:
-        if excess <= 0 or has_settled or not _has_full_pack(sample):
+        if excess <= 0 or sample.current <= 0 or has_settled or not _has_full_pack(sample):
             return None
         return CatchUp(min(sample.voltage + VOLTAGE_MARGIN * rating.cells, full))
     if has_settled:

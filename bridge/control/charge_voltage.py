@@ -6,7 +6,7 @@ battery's voltage in a step. None stands for a term that is not in force.
 
 from bridge.battery.charge import Stage
 from bridge.control.sample import Sample
-from bridge.control.settings import ControlSettings
+from bridge.control.settings import SENSOR_OFFSET, ControlSettings
 
 # For each cell: by how much an inverter may disagree with the BMS about the voltage.
 VOLTAGE_MARGIN = 0.02
@@ -30,7 +30,8 @@ def descended(
     margin = VOLTAGE_MARGIN * rating.cells
     if level is None:
         level = min(sample.voltage + margin, sample.charge_voltage)
-    is_discharging = (sample.current or 0.0) < -settings.tail_current * sample.packs
+    least = max(settings.tail_current, SENSOR_OFFSET) * sample.packs
+    is_discharging = (sample.current or 0.0) < -least
     is_pulled_down = is_discharging and sample.voltage >= level - 2 * margin
     if not is_pulled_down:
         level -= DESCENT * rating.cells * sample.seconds

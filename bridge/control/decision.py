@@ -9,9 +9,9 @@ from bridge.battery.limits import Limit, Term
 from bridge.battery.state import BankState
 from bridge.battery.status import Link
 from bridge.control.bank import combine, combined_alarms, reported
+from bridge.control.pack_track import PackTrack
 from bridge.control.settings import ControlSettings, OnPackLost
 from bridge.control.terms import conducts, members, parallel_limit
-from bridge.control.track import PackTrack
 from bridge.control.watchdog import STARTUP_WAIT, first_heard, link, next_deadline
 
 # Time for the next decision to be made at a deadline before targets count it as overdue.
@@ -29,7 +29,7 @@ def decide(
         return None
 
     links = {track.name: link(track, settings, started, now) for track in tracks}
-    trusted = _trusted(heard, links, settings)
+    trusted = trusted_packs(heard, links, settings)
     # When all packs fall silent together, all stay in the measurements, which then do not jump.
     cutoff = max(deadlines.values()) - settings.stale_after
     measured = [track for track in heard if deadlines[track.name] > cutoff]
@@ -70,7 +70,7 @@ def stopped(state: BankState, settings: ControlSettings) -> BankState:
     return state if settings.discharge_grace else state.without_discharge(Term.SHUTDOWN)
 
 
-def _trusted(
+def trusted_packs(
     heard: Sequence[PackTrack], links: Mapping[str, Link], settings: ControlSettings
 ) -> list[PackTrack]:
     """Grace is for a house that has nothing else, not for a pack that another has outlived."""

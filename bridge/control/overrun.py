@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
+from bridge.control.plausibility import LEAST_TELLING_CURRENT
 from bridge.control.sample import Sample
 from bridge.control.settings import ControlSettings
 
-# What a limit may be exceeded by: a share of it, and amperes for each pack's sensor. Half an
-# ampere is enough to ruin a full or frozen cell, so a small limit leaves little room.
+# What a limit may be exceeded by: this share of it, and what each pack's sensor may be off by.
 SHARE_TOLERATED = 0.1
-CURRENT_TOLERATED = 0.25
+# Above float half an ampere can ruin a cell, and taking an offset for a current costs little.
+LEAST_CURRENT = 0.25
 # In volts a second for each cell: at the least, and in addition for each ampere a pack too many.
 LEAST_PACE = 0.0003
 PACE = 0.00002
@@ -18,8 +19,10 @@ SHARE_ENOUGH = 0.5
 
 @dataclass(frozen=True, slots=True)
 class Overrun:
-    # While the current is above the limit: the limit when that began, and the seconds since.
-    watched: tuple[float, float] | None = None
+    # Seconds above the limit, less those within it since; None while there are none.
+    excess_time: float | None = None
+    # The highest limit in that time.
+    asked: float = 0.0
     # The term of CVL, from when the inverter has had its time until that term no longer binds.
     voltage: float | None = None
 
@@ -29,22 +32,25 @@ def watch(before: Overrun, limit: float, sample: Sample, settings: ControlSettin
         # With a wrong sign, each step down would look like more charging.
         return Overrun()
     current = sample.current
-    is_over = current > limit + _tolerance(limit, sample)
+    is_over = current > _tolerated(limit, sample, settings)
     if before.voltage is not None and (is_over or settings.is_managed):
         return Overrun(voltage=_steered(before.voltage, current, limit, sample, settings))
-    if not is_over:
-        return Overrun()
+    if before.excess_time is None:
+        return Overrun(0.0, limit) if is_over else Overrun()
+    excess_time = before.excess_time + (sample.seconds if is_over else -sample.seconds)
+    asked = max(before.asked, limit)
+    if excess_time < settings.charging.reaction_time:
+        return Overrun(excess_time, asked) if excess_time >= 0 else Overrun()
     # A limit that keeps falling is always ahead of the inverter, so the older one is the measure.
-    asked, waited = (limit, -sample.seconds) if before.watched is None else before.watched
-    if waited + sample.seconds < settings.charging.reaction_time:
-        return Overrun((asked, waited + sample.seconds))
-    if current <= asked + _tolerance(asked, sample):
-        return Overrun((limit, 0.0))
+    if current <= _tolerated(asked, sample, settings):
+        return Overrun(0.0, limit)
     return Overrun(voltage=max(min(sample.voltage, sample.charge_voltage), _floor(settings)))
 
 
-def _tolerance(limit: float, sample: Sample) -> float:
-    return SHARE_TOLERATED * limit + CURRENT_TOLERATED * sample.packs
+def _tolerated(limit: float, sample: Sample, settings: ControlSettings) -> float:
+    is_full = sample.highest_cell > settings.rating.chemistry.float_voltage
+    offset = LEAST_CURRENT if is_full else LEAST_TELLING_CURRENT
+    return (1 + SHARE_TOLERATED) * limit + offset * sample.packs
 
 
 def _floor(settings: ControlSettings) -> float:
@@ -54,11 +60,11 @@ def _floor(settings: ControlSettings) -> float:
 def _steered(
     voltage: float, current: float, limit: float, sample: Sample, settings: ControlSettings
 ) -> float | None:
-    """It rises again as soon as the current is short, so it never drains the battery."""
-    error, rating = current - limit, settings.rating
-    if SHARE_ENOUGH * limit - _tolerance(0, sample) <= current <= limit + _tolerance(limit, sample):
-        return voltage
-    step = (LEAST_PACE + PACE * abs(error) / sample.packs) * rating.cells * sample.seconds
-    if error > 0:
+    """It rises again as soon as the current is short, lest it drain the battery."""
+    pace = LEAST_PACE + PACE * abs(current - limit) / sample.packs
+    step = pace * settings.rating.cells * sample.seconds
+    if current > _tolerated(limit, sample, settings):
         return max(voltage - step, _floor(settings))
+    if current >= SHARE_ENOUGH * limit - LEAST_CURRENT * sample.packs:
+        return voltage
     return voltage + step if voltage + step < sample.charge_voltage else None

@@ -1,7 +1,5 @@
 """Tells impossible values from possible ones, however dangerous those are."""
 
-import math
-
 from bridge.battery.reading import PackReading
 from bridge.battery.values import Value, Values, number
 from bridge.control.settings import PackRating
@@ -22,19 +20,21 @@ _DECISIVE = (
     "discharge_voltage_limit",
 )
 
+# In any unit. It keeps sums and products finite.
+_BEYOND_ANY_BATTERY = 1e9
 _FIXED_RANGES = {
     "soc": (0.0, 100.0),
     "soh": (0.0, 150.0),
-    "cycles": (0.0, math.inf),
-    "capacity_full": (0.01, math.inf),
-    "capacity_remaining": (0.0, math.inf),
+    "cycles": (0.0, _BEYOND_ANY_BATTERY),
+    "capacity_full": (0.01, _BEYOND_ANY_BATTERY),
+    "capacity_remaining": (0.0, _BEYOND_ANY_BATTERY),
     "temperature_min": POSSIBLE_TEMPERATURE,
     "temperature_max": POSSIBLE_TEMPERATURE,
     "temperature_mean": POSSIBLE_TEMPERATURE,
     "cell_temperatures": POSSIBLE_TEMPERATURE,
-    "charge_current_limit": (0.0, math.inf),
-    "discharge_current_limit": (0.0, math.inf),
-    "charge_voltage_limit": (0.0, math.inf),
+    "charge_current_limit": (0.0, _BEYOND_ANY_BATTERY),
+    "discharge_current_limit": (0.0, _BEYOND_ANY_BATTERY),
+    "charge_voltage_limit": (0.0, _BEYOND_ANY_BATTERY),
 }
 
 
@@ -48,7 +48,7 @@ def is_possible(name: str, value: Value, rating: PackRating) -> bool:
 
 
 def _is_within(value: float | str, low: float, high: float) -> bool:
-    return not isinstance(value, str) and low <= value <= high and math.isfinite(value)
+    return not isinstance(value, str) and low <= value <= high
 
 
 def objection(reading: PackReading, known: Values, rating: PackRating) -> str | None:

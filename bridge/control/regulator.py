@@ -11,13 +11,13 @@ from bridge.battery.state import BankState
 from bridge.battery.status import Link
 from bridge.control.catch_up import CatchUp, catch_up_after
 from bridge.control.charge_voltage import backed_off, descended
-from bridge.control.decision import decide
+from bridge.control.decision import decide, trusted_packs
 from bridge.control.overrun import Overrun, watch
+from bridge.control.pack_track import PackTrack
 from bridge.control.sample import Sample, sample_of
 from bridge.control.settings import ControlSettings
 from bridge.control.sharing import Sharing, shared
 from bridge.control.stages import advance
-from bridge.control.track import PackTrack
 from bridge.control.watchdog import link
 
 # CCL leaves zero at this share of the configured current, and gains all of it in this time.
@@ -56,16 +56,15 @@ def regulate(
     if state is None:
         return memory
     seconds = min(now - memory.at, LONGEST_STEP) if memory.state else 0.0
-    links = [link(track, settings, started, now) for track in tracks]
-    fresh = [track for track, it in zip(tracks, links, strict=True) if it is Link.FRESH]
-    limits = {way: state.current_limit(way) for way in Direction.BOTH}
-    sharing = dict(memory.sharing)
-    for way in limits if fresh else ():
-        before = sharing.get(way, Sharing())
-        limits[way], sharing[way] = shared(limits[way], before, fresh, way, settings, now, seconds)
-    discharge = limits[Direction.DISCHARGE]
-    if Link.GRACE in links and memory.state:
-        discharge = _still_shared(discharge, memory.state.discharge_current)
+    heard = [track for track in tracks if track.deadline is not None]
+    links = {track.name: link(track, settings, started, now) for track in heard}
+    fresh = [track for track in heard if links[track.name] is Link.FRESH]
+    trusted = trusted_packs(heard, links, settings)
+    limits, sharing = {}, {}
+    for way in Direction.BOTH:
+        before = memory.sharing.get(way, Sharing())
+        limit = state.current_limit(way)
+        limits[way], sharing[way] = shared(limit, before, trusted, way, settings, now)
     charge = limits[Direction.CHARGE]
     if fresh:
         memory = _after(memory, sample_of(fresh, state, seconds), charge.value, settings)
@@ -76,7 +75,7 @@ def regulate(
         state,
         alarms=state.alarms | ({_IGNORED} if is_ignored else set()),
         charge_current=charge,
-        discharge_current=discharge,
+        discharge_current=limits[Direction.DISCHARGE],
         charge_voltage=_lowered(state.charge_voltage, memory, settings),
         progress=memory.progress if settings.is_managed else None,
         energy=memory.energy,
@@ -95,12 +94,6 @@ def _after(memory: Memory, sample: Sample, limit: float, settings: ControlSettin
         catch_up=catch_up_after(memory.catch_up, sample, settings),
         backoff_level=backed_off(memory.backoff_level, sample, settings),
     )
-
-
-def _still_shared(limit: Limit, before: Limit) -> Limit:
-    """A grace must not lift the cut that the last readings asked for."""
-    cut = before.terms.get(Term.SHARING)
-    return limit if cut is None else limit.capped(Term.SHARING, cut)
 
 
 def _ramped(limit: Limit, before: BankState | None, now: float, seconds: float) -> Limit:

@@ -8,8 +8,8 @@ from bridge.battery.limits import Term
 from bridge.battery.state import BankState
 from bridge.battery.values import number
 from bridge.control.bank import bus_voltage, reported
+from bridge.control.pack_track import PackTrack
 from bridge.control.terms import members
-from bridge.control.track import PackTrack
 
 
 @dataclass(frozen=True, slots=True)

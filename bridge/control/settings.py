@@ -7,6 +7,9 @@ from enum import StrEnum
 from bridge.battery.alarms import Direction
 from bridge.battery.chemistry import Chemistry
 
+# What a resting pack's current may read. Nothing waits for less.
+SENSOR_OFFSET = 1.0
+
 
 class ChargingMode(StrEnum):
     MANAGED = "managed"
@@ -34,7 +37,7 @@ class PackRating:
 class Charging:
     mode: ChargingMode = ChargingMode.MANAGED
     absorption_time: float = 7200.0
-    # For each pack. None stands for a twentieth of its configured charge current.
+    # For each pack. None leaves it to `ControlSettings.tail_current`.
     tail_current: float | None = None
     tail_time: float = 600.0
     rebulk_soc_drop: float = 10.0
@@ -68,4 +71,5 @@ class ControlSettings:
     @property
     def tail_current(self) -> float:
         given = self.charging.tail_current
-        return self.rating.max_current[Direction.CHARGE] / 20 if given is None else given
+        usual = max(self.rating.max_current[Direction.CHARGE] / 20, SENSOR_OFFSET)
+        return usual if given is None else given

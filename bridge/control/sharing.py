@@ -1,14 +1,18 @@
-"""Cuts a bank's limit when one pack's measured current exceeds that pack's own limit."""
+"""Cuts a bank's limit when one pack's measured current exceeds that pack's own limit.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+Packs are read in turn, so a load step makes equal packs look unequal for one round. A pack is
+therefore judged on two whole rounds, by its lesser current against the others' greater ones.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from bridge.battery.alarms import Direction
 from bridge.battery.limits import Limit, Term
+from bridge.control.pack_track import PackTrack
 from bridge.control.settings import ControlSettings
 from bridge.control.taper import risen
 from bridge.control.terms import members, pack_limit
-from bridge.control.track import PackTrack
 
 # Below this share of its limit, a pack's current says little of how a full load would divide.
 TELLING_LOAD = 0.5
@@ -19,52 +23,60 @@ class Sharing:
     # The share of the even limit, the weakest pack's times their number, that the bank can take.
     share: float = 1.0
     pack: str = ""
+    # The last whole round: when it ended, and each pack's current in this direction.
+    at: float | None = None
+    flows: Mapping[str, float] = field(default_factory=dict)
 
 
 def shared(
     limit: Limit,
-    before: Sharing,
-    fresh: Sequence[PackTrack],
+    sharing: Sharing,
+    tracks: Sequence[PackTrack],
     direction: Direction,
     settings: ControlSettings,
     now: float,
-    seconds: float,
 ) -> tuple[Limit, Sharing]:
-    carrying = members(fresh, direction)
+    carrying = members(tracks, direction)
     if len(carrying) < 2:
         return limit, Sharing()
     own = {track.name: pack_limit(track, direction, settings, now).value for track in carrying}
     even = min(own.values()) * len(own)
-    if even == 0:
-        return limit, before
-    flows = {track.name: flow for track in carrying if (flow := _flow(track, direction))}
-    if len(flows) < len(carrying):
-        flows = {}
-    total = sum(latest for latest, _ in flows.values())
-    goal, cut = 1.0, before
-    for name, (latest, lasting) in flows.items():
-        if lasting > TELLING_LOAD * own[name]:
-            # The bank's current at which this pack would be just at its limit.
-            share = max(total - latest + lasting, 0.0) * own[name] / lasting / even
-            goal = min(goal, share)
-            if lasting > own[name] and share < cut.share:
-                cut = Sharing(share, name)
-    if goal > cut.share:
-        cut = Sharing(risen(cut.share, goal, seconds), cut.pack)
-    if cut.share >= 1:
-        return limit, Sharing()
-    terms = {**limit.terms, Term.SHARING: cut.share * even}
-    return Limit(terms, {**limit.packs, Term.SHARING: cut.pack}), cut
+    if sharing.at is None or all(track.current_at > sharing.at for track in carrying):
+        flows = _flows(carrying, direction)
+        if even > 0:
+            sharing = _judged(sharing, flows, own, even, now)
+        sharing = replace(sharing, at=now, flows=flows)
+    if sharing.share == 1:
+        return limit, sharing
+    terms = {**limit.terms, Term.SHARING: sharing.share * even}
+    return Limit(terms, {**limit.packs, Term.SHARING: sharing.pack}), sharing
 
 
-def _flow(track: PackTrack, direction: Direction) -> tuple[float, float] | None:
-    """The latest current in this direction, and the lesser of the last two.
-
-    Packs are read in turn. By a pack's second reading, the others have seen the same load step.
-    """
-    current = track.reliable_current
-    if current is None:
-        return None
+def _flows(tracks: Sequence[PackTrack], direction: Direction) -> dict[str, float]:
+    """None at all if one is in doubt. No limit stops what packs give each other, so that is 0."""
     sign = 1 if direction is Direction.CHARGE else -1
-    previous = current if track.previous_current is None else track.previous_current
-    return sign * current, min(sign * current, sign * previous)
+    flows = {
+        track.name: max(sign * current, 0.0)
+        for track in tracks
+        if (current := track.reliable_current) is not None
+    }
+    return flows if len(flows) == len(tracks) else {}
+
+
+def _judged(
+    before: Sharing, flows: Mapping[str, float], own: Mapping[str, float], even: float, now: float
+) -> Sharing:
+    pairs = {name: sorted((flow, before.flows.get(name, flow))) for name, flow in flows.items()}
+    latest, most = sum(flows.values()), sum(greater for _, greater in pairs.values())
+    goal, share, pack = 1.0, before.share, before.pack
+    for name, (lesser, greater) in pairs.items():
+        # Both follow from the bank's current at which this pack would be just at its limit.
+        if flows[name] > TELLING_LOAD * own[name]:
+            goal = min(goal, latest * own[name] / flows[name] / even)
+        if lesser > own[name]:
+            bearable = (most - greater + lesser) * own[name] / lesser / even
+            if bearable < share:
+                share, pack = bearable, name
+    if goal > share and before.at is not None:
+        share = risen(share, goal, now - before.at)
+    return Sharing(share, pack)

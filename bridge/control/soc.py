@@ -33,6 +33,14 @@ class SocTrend:
     stretch: tuple[bool, float, float] | None = None
 
 
+def topped_at_100(reading: PackReading) -> PackReading:
+    """A BMS that counts a little past full means full."""
+    soc = number(reading.values, "soc")
+    if soc is None or not 100 < soc <= 100 + LARGE_STEP:
+        return reading
+    return replace(reading, values={**reading.values, "soc": 100.0})
+
+
 def hold_back_step(
     reading: PackReading, believed: float | None, step: SocStep | None
 ) -> tuple[PackReading, SocStep | None]:

@@ -21,10 +21,13 @@ def advance(progress: Progress, sample: Sample, settings: ControlSettings) -> Pr
             reached = f"the highest cell has reached {sample.highest_cell:.3f} V"
             return Progress(Stage.ABSORPTION, reached, peak_soc=sample.soc)
         return progress
-    is_low = sample.highest_cell < settings.rating.chemistry.rebulk_voltage
+    chemistry = settings.rating.chemistry
+    is_low = sample.highest_cell < chemistry.rebulk_voltage
+    # What it costs to get down to float is no reason for another charge.
+    is_descending = progress.stage is Stage.FLOAT and sample.highest_cell > chemistry.float_voltage
     progress = replace(
         progress,
-        peak_soc=max(progress.peak_soc, sample.soc),
+        peak_soc=sample.soc if is_descending else max(progress.peak_soc, sample.soc),
         sagging=progress.sagging + sample.seconds if is_low else 0.0,
     )
     if cause := _need_for_charge(progress, sample, settings):

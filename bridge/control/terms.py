@@ -7,8 +7,8 @@ from operator import attrgetter
 from bridge.battery.alarms import Direction
 from bridge.battery.chemistry import Chemistry, Curve
 from bridge.battery.limits import Limit, Term
+from bridge.control.pack_track import PackTrack
 from bridge.control.settings import ControlSettings, PackRating
-from bridge.control.track import PackTrack
 
 
 @dataclass(frozen=True, slots=True)

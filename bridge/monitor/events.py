@@ -29,17 +29,17 @@ class LinkLog:
 
 class StateLog:
     def __init__(self) -> None:
-        self._charge = Notice(log)
-        self._discharge = Notice(log)
-        self._voltage = Notice(log)
+        self._charge = _LimitLog("charge", "A", nearly=1.1)
+        self._discharge = _LimitLog("discharge", "A", nearly=1.1)
+        self._voltage = _LimitLog("charge voltage", "V")
         self._stage = Notice(log)
         self._alarms = Notice(log, initially=_NO_ALARMS)
 
     def update(self, state: BankState, now: float) -> None:
         # The ramp lasts seconds. Where it leads is the news.
-        _say_limit(self._charge, "charge", state.charge_current.without(Term.RAMP), "A", now)
-        _say_limit(self._discharge, "discharge", state.discharge_current, "A", now)
-        _say_limit(self._voltage, "charge voltage", state.charge_voltage, "V", now)
+        self._charge.update(state.charge_current.without(Term.RAMP), now)
+        self._discharge.update(state.discharge_current, now)
+        self._voltage.update(state.charge_voltage, now)
         if progress := state.progress:
             message = f"charge stage {progress.stage}: {progress.cause}"
             self._stage.say(logging.INFO, message, now, condition=progress.stage)
@@ -50,13 +50,24 @@ class StateLog:
             self._alarms.say(logging.INFO, _NO_ALARMS, now)
 
 
-def _say_limit(notice: Notice, name: str, limit: Limit, unit: str, now: float) -> None:
+class _LimitLog:
     """A limit that only slides along its curve is not news; a new reason or a zero is."""
-    value, reason = limit.value, limit.reason
-    pack = f" in {limit.packs[reason]}" if reason in limit.packs else ""
-    notice.say(
-        logging.INFO if value else logging.WARNING,
-        f"{name} limit {value:.1f} {unit}: {EXPLANATIONS[reason]} [{reason}]{pack}",
-        now,
-        condition=f"{reason} {value > 0}",
-    )
+
+    def __init__(self, name: str, unit: str, nearly: float = 1.0) -> None:
+        self._name, self._unit, self._nearly = name, unit, nearly
+        self._notice = Notice(log)
+        self._reason: Term | None = None
+
+    def update(self, limit: Limit, now: float) -> None:
+        value, reason = limit.value, limit.reason
+        # Two terms that are nearly equal take turns with every reading.
+        if self._reason and value < limit.terms.get(self._reason, 0) < value * self._nearly:
+            return
+        self._reason = reason
+        pack = f" in {limit.packs[reason]}" if reason in limit.packs else ""
+        self._notice.say(
+            logging.INFO if value else logging.WARNING,
+            f"{self._name} limit {value:.1f} {self._unit}: {EXPLANATIONS[reason]} [{reason}]{pack}",
+            now,
+            condition=f"{reason} {value > 0}",
+        )

@@ -4,7 +4,7 @@ import pytest
 
 from bridge.battery.limits import Term
 from bridge.control.settings import Charging, ChargingMode
-from tests.support.timeline import Regulated, warning
+from tests.support.timeline import Regulated, cells_at, warning
 
 IGNORED = {warning("charge_limit_ignored")}
 
@@ -20,7 +20,7 @@ def overrun(packs="a", **options):
 
 
 def test_the_inverter_has_its_reaction_time_and_then_cvl_goes_to_the_battery():
-    *patient, last = Regulated().run(16, **barred(0.5))
+    *patient, last = Regulated().run(16, **barred(2.1))
     assert {(state.alarms, state.charge_voltage.value) for state in patient} == {
         (frozenset(), 55.2)
     }
@@ -29,25 +29,37 @@ def test_the_inverter_has_its_reaction_time_and_then_cvl_goes_to_the_battery():
 
 
 @pytest.mark.parametrize(
-    ("packs", "limit", "current", "is_overrun"),
+    ("packs", "cell", "limit", "current", "is_overrun"),
     [
-        ("a", 0.0, 0.25, False),
-        ("a", 0.0, 0.3, True),
-        ("ab", 0.0, 0.25, False),
-        ("a", 50.0, 55.25, False),
-        ("a", 50.0, 55.3, True),
+        ("a", 3.351, 0.0, 0.25, False),
+        ("a", 3.351, 0.0, 0.3, True),
+        ("ab", 3.351, 0.0, 0.25, False),
+        ("a", 3.35, 0.0, 2.0, False),
+        ("a", 3.35, 50.0, 56.9, False),
+        ("a", 3.35, 50.0, 57.1, True),
     ],
 )
-def test_a_small_excess_is_tolerated(packs, limit, current, is_overrun):
-    state = Regulated(packs).hold(40, charge_current_limit=limit, current=current)
+def test_a_small_excess_is_tolerated(packs, cell, limit, current, is_overrun):
+    state = Regulated(packs).hold(40, **cells_at(cell, charge_current_limit=limit, current=current))
     assert bool(state.alarms) is is_overrun
 
 
-def test_a_moment_of_obedience_starts_the_time_anew():
+def test_a_moment_of_obedience_only_delays_the_alarm_and_a_while_of_it_is_a_new_start():
     line = Regulated()
     for _ in range(3):
         assert not line.hold(15, **barred(30.0)).alarms
-        line.run(1, **barred(0.0))
+        line.run(30, **barred(0.0))
+    line.run(11, **barred(3.0))
+    line.run(1, **barred(0.0))
+    assert [bool(state.alarms) for state in line.run(6, **barred(3.0))] == [False] * 5 + [True]
+
+
+def test_an_inverter_that_follows_a_limit_down_and_up_and_down_obeys():
+    line, limits = Regulated(), [0.0] * 8
+    for limit in ([50.0] * 10 + [0.0] * 8 + [50.0] * 2 + [0.0] * 8) * 5:
+        state = line.hold(1, charge_current_limit=limit, current=limits[-8])
+        limits.append(state.charge_current.value)
+        assert not state.alarms
 
 
 def test_an_inverter_that_trails_a_falling_limit_obeys():
@@ -60,7 +72,7 @@ def test_an_inverter_that_trails_a_falling_limit_obeys():
 def test_one_that_stops_trailing_has_its_reaction_time_again():
     line = Regulated()
     line.run(1, charge_current_limit=20.0, current=30.0)
-    line.run(15, **barred(22.25))
+    line.run(15, **barred(24.0))
     assert [bool(state.alarms) for state in line.run(15, **barred(22.0))] == [False] * 14 + [True]
 
 
@@ -77,7 +89,7 @@ def test_cvl_never_falls_below_the_nominal_voltage():
     assert Regulated().hold(16, **empty).charge_voltage.value == 51.2
 
 
-@pytest.mark.parametrize(("limit", "current"), [(0.0, 0.25), (0.0, -0.25), (40.0, 19.75)])
+@pytest.mark.parametrize(("limit", "current"), [(0.0, 2.0), (0.0, -0.25), (40.0, 19.75)])
 def test_cvl_rests_while_it_keeps_the_current_right(limit, current):
     state = overrun().hold(60, charge_current_limit=limit, current=current)
     assert (state.alarms, state.charge_voltage.value) == (IGNORED, 52.5)

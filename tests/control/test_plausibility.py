@@ -162,3 +162,7 @@ def test_a_current_that_no_such_pack_can_carry_changes_nothing(current, sent):
     line = Timeline()
     line.hear(1.0)
     assert line.hear(1.25, current=current).measurements["current"] == sent
+
+
+def test_a_huge_capacity_does_not_overflow_the_weighted_soc():
+    assert Timeline().hear(1.0, capacity_full=1e307).measurements["soc"] == 60

@@ -60,15 +60,35 @@ def test_rule_8_the_cut_eases_to_what_the_packs_now_allow():
     assert Term.SHARING not in line.hold(300, flowing(40, 5)).charge_current.terms
 
 
-def test_rule_8_a_load_step_between_the_polls_of_two_packs_is_no_uneven_share():
+@pytest.mark.parametrize("packs", ["ab", "abcdefgh"])
+@pytest.mark.parametrize("loads", [(0, -95), (-95, 0), (-95, 85), (85, 0)])
+@pytest.mark.parametrize("late", range(2))
+def test_rule_8_a_load_step_between_the_polls_of_equal_packs_cuts_nothing(packs, loads, late):
+    line, limits = bank(packs), set()
+    for turn in range(8 * len(packs)):
+        load = loads[turn >= 4 * len(packs) + 1 + late * (len(packs) - 2)]
+        state = line.hear(10.01 + turn / 100, packs[turn % len(packs)], current=float(load))
+        limits.add(tuple(round(limit / len(packs), 6) for limit in currents(state)))
+    assert limits == {(80, 90)}
+
+
+def test_rule_8_nor_does_one_that_a_slow_port_sees_late():
     line = bank()
-    assert currents(line.hear(10.5, "a", current=-92.0)) == (160, 180)
-    line.hear(10.6, "b", current=-88.0)
-    assert currents(line.hear(10.75, "a", current=-92.0))[1] == pytest.approx(180 * 90 / 92)
+    for tick, load in enumerate([-95.0] * 20 + [0.0] * 20):
+        if tick % 8 == 2:
+            line.tell(10.01 + tick / 4, "b", current=load)
+        assert currents(line.hear(10.02 + tick / 4, current=load))[1] == pytest.approx(180)
 
 
-def test_rule_8_a_pack_that_another_charges_past_its_limit_stops_the_charge():
-    assert currents(bank().hold(2, flowing(85, -88))) == (0, 180)
+def test_rule_8_what_packs_give_each_other_leaves_the_house_one_packs_limit():
+    assert currents(bank().hold(2, flowing(95, -98))) == pytest.approx((80, 90))
+
+
+def test_rule_3_a_lost_pack_in_its_grace_does_not_freeze_the_cut_of_the_others():
+    line = bank("abc", grace=3600.0)
+    line.run(5, flowing(-100, -25))
+    assert currents(line.hold(1, flowing(-100, -25, discharge_current_limit=9.0)))[1] == 11.25
+    assert currents(line.hold(300, flowing(-10, -10)))[1] == 180
 
 
 def test_rule_8_a_current_in_doubt_cuts_nothing():
@@ -124,6 +144,8 @@ class TestAFullPackWaitsForTheOthers:
             ({"cell": 3.364}, None),
             ({"full": 20}, None),
             ({"full": 1, "behind": 10}, None),
+            ({"full": -20, "behind": -20}, None),
+            ({"full": -20, "behind": 20}, None),
             ({"a": {"soc": 89.0}}, None),
             ({"b": {"capacity_full": 400.0}}, None),
             ({"b": {"capacity_full": None}}, 54.72),
@@ -160,3 +182,8 @@ class TestAFullPackWaitsForTheOthers:
         assert self.hold(line, 1, cell=3.34, full=-20, behind=20)
         assert self.hold(line, 1, cell=3.35, full=-20, behind=-20)
         assert self.hold(line, 1, cell=3.34, full=-20, behind=19.5) is None
+
+    def test_a_sensors_offset_does_not_hold_a_bank_with_small_limits_back(self):
+        line = Regulated("ab", max_current=5.0)
+        start = self.hold(line, 1, full=1, behind=5)
+        assert self.hold(line, 10, full=1, behind=1) > start

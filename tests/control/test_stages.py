@@ -111,10 +111,20 @@ class TestBackToBulk:
         assert (stage(state), state.charge_voltage.value) == (Stage.BULK, 55.2)
         assert state.progress.cause == "the state of charge has fallen from 72 to 62 %"
 
+    def test_not_for_the_charge_that_the_way_down_to_float_costs(self):
+        line = floating(chemistry="nmc")
+        for soc in range(99, 78, -1):
+            cell = 4.001 + (soc - 79) / 200
+            values = cells_at(cell, soc=float(soc), charge_voltage_limit=None)
+            assert stage(line.hold(1, **values)) is Stage.FLOAT
+        values |= cells_at(4.0)
+        stages = [stage(line.hold(1, **values | {"soc": soc})) for soc in (75.0, 70.0, 69.0)]
+        assert stages == ["float", "float", "bulk"]
+
     def test_from_absorption_too(self):
         line = Regulated(charging=Charging(rebulk_soc_drop=2.0))
         line.run(1, **TOP)
-        assert stage(line.hold(1, **RESTING | {"soc": 97.0})) is Stage.BULK
+        assert stage(line.hold(1, **TOP | {"soc": 97.0})) is Stage.BULK
 
     def test_after_a_minute_below_the_rebulk_voltage_but_not_after_a_kettle(self):
         line, low = floating(), cells_at(3.279, soc=99.0)
@@ -170,6 +180,12 @@ class TestTheWayDownToFloat:
         assert (
             voltages(line.run(5, **cells_at(cell, current=current, soc=99.0)))[-1] == 55.2
         ) is waits
+
+    def test_a_sensors_offset_does_not_stop_it_under_small_limits(self):
+        for charging in (Charging(), Charging(tail_current=0.0)):
+            line = floating(max_current=5.0, charging=charging)
+            assert voltages(line.run(5, **TOP | {"current": -1.0}))[-1] < 55.2
+        assert Regulated(max_current=5.0).settings.tail_current == 1
 
     def test_a_restart_in_float_stays_there(self):
         state = floating().hold(1, **cells_at(3.32, current=-3.0, soc=98.0))

@@ -46,6 +46,13 @@ def test_in_a_bank_the_line_names_the_pack(logged):
     ]
 
 
+def test_terms_that_are_nearly_equal_do_not_take_turns_in_the_log(logged):
+    line = Regulated()
+    logged(line.run(10))
+    assert logged(line.hold(1, temperature_min=12.0 + tick % 2) for tick in range(50)) == []
+    assert len(logged(line.run(1, temperature_min=11.0))) == 1
+
+
 def test_a_bms_unplugged_for_a_day_costs_five_lines(logged, caplog):
     line, links = Regulated(), LinkLog("a")
     logged(line.run(10))

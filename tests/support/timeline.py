@@ -45,8 +45,9 @@ class Timeline:
     """Packs of 16 cells, configured for 100 A each way. The gateway starts at time 0."""
 
     def __init__(self, packs="a", blocks=("live",), grace=0.0, bank=None, chemistry="lfp", **more):
+        max_current = more.pop("max_current", 100.0)
         self.settings = ControlSettings(
-            rating=PackRating(CHEMISTRIES[chemistry], 16, dict.fromkeys(Direction, 100.0)),
+            rating=PackRating(CHEMISTRIES[chemistry], 16, dict.fromkeys(Direction, max_current)),
             required_blocks={pack: frozenset(blocks) for pack in packs},
             bank_max_current=bank or {},
             stale_after=3.0,
