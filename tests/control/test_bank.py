@@ -176,3 +176,28 @@ class TestRule8OnPackLost:
     def test_stop_waits_for_the_grace(self):
         line = self.lost("stop", grace=60.0)
         assert [currents(line.hear(now)) for now in (63.9, 64.0)] == [(0, 90), (0, 0)]
+
+
+def test_health_is_weighted_cycles_are_the_most_and_a_reported_mean_is_used():
+    line = Timeline("ab")
+    line.hear(1.0, soh=100.0, cycles=10.0, capacity_full=300.0, temperature_mean=20.5)
+    measured = line.hear(1.0, "b", soh=80.0, cycles=900.0).measurements
+    assert [measured[name] for name in ("soh", "cycles", "temperature_mean")] == [95, 900, 20.75]
+
+
+def test_rule_8_a_pack_leaves_the_measurements_one_stale_time_behind_the_others():
+    socs = [two_packs(soc=20.0).hear(at).measurements["soc"] for at in (3.75, 4.0)]
+    assert socs == [40, 60]
+
+
+def test_rule_8_a_pack_is_outlived_one_stale_time_behind_the_others():
+    line = Timeline("ab", grace=600.0)
+    line.hear(1.0, "b")
+    line.hear(3.75)
+    assert (currents(line.state(4.0))[1], currents(line.hear(4.0))[1]) == (180, 90)
+
+
+def test_rule_3_a_pack_with_an_open_switch_keeps_its_alarms_in_the_grace():
+    line = Timeline(grace=600.0)
+    line.hear(1.0, discharge_switch=False, alarms=[protection("cell_voltage_low")])
+    assert line.state(10.0).alarms == {protection("cell_voltage_low"), warning("bms_lost")}

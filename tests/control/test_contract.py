@@ -2,9 +2,12 @@
 
 import pytest
 
+from bridge.battery.alarms import Direction
 from bridge.battery.limits import Term
 from bridge.battery.reading import PackReading
 from bridge.control.decision import stopped
+from bridge.control.terms import pack_terms
+from bridge.control.track import PackTrack
 from tests.support.timeline import HEALTHY, Timeline, currents, protection, reasons, warning
 
 
@@ -113,6 +116,15 @@ class TestRule2EveryLiveValueHasAnAge:
         held = [currents(line.hear(at, charge_current_limit=None))[0] for at in (60, 62.9, 63)]
         assert held == [0, 0, 100]
 
+    def test_an_outage_begins_at_the_deadline_itself(self):
+        line = Timeline()
+        line.hear(1.0, charge_current_limit=0.0)
+        assert currents(line.hear(4.0, charge_current_limit=None))[0] == 0
+
+    def test_a_pack_without_a_cell_voltage_has_no_share(self):
+        terms = pack_terms(PackTrack("a"), Direction.CHARGE, Timeline().settings.rating, 0.0)
+        assert terms[Term.CELL_VOLTAGE] == 0
+
     def test_a_probe_that_turns_unknown_warns_as_an_impossible_one_does(self):
         line = Timeline()
         line.hear(1.0, temperature_max=62.0)
@@ -208,6 +220,11 @@ class TestRule4NoInventedMeasurement:
     def test_a_charge_voltage_below_the_working_range_stops_charging_instead(self, asked):
         state = Timeline().hear(1.0, charge_voltage_limit=asked)
         assert (currents(state), state.charge_voltage.value) == ((0, 90), 53.6)
+        assert state.charge_current.reason is Term.BMS
+
+    def test_a_charge_voltage_at_the_edge_of_the_working_range_is_passed_on(self):
+        limit = Timeline().hear(1.0, charge_voltage_limit=51.2).charge_voltage
+        assert (limit.value, limit.reason) == (51.2, Term.BMS)
 
     @pytest.mark.parametrize(("asked", "sent"), [(None, 55.2), (58.4, 55.2), (54.0, 54.0)])
     def test_charge_voltage_is_the_lower_of_the_bms_and_the_chemistry(self, asked, sent):
@@ -320,6 +337,7 @@ class TestRule10AnOrderlyStop:
         line = Timeline()
         state = stopped(line.hear(1.0), line.settings)
         assert (currents(state), state.charge_voltage.value, state.alarms) == ((0, 0), 53.6, set())
+        assert reasons(state) == (Term.SHUTDOWN, Term.SHUTDOWN)
 
     def test_keeps_discharge_when_there_is_a_grace(self):
         line = Timeline(grace=30.0)

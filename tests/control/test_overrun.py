@@ -54,6 +54,26 @@ def test_a_moment_of_obedience_only_delays_the_alarm_and_a_while_of_it_is_a_new_
     assert [bool(state.alarms) for state in line.run(6, **barred(3.0))] == [False] * 5 + [True]
 
 
+def test_a_current_at_the_edge_of_the_tolerance_builds_up_no_time():
+    line = Regulated()
+    line.run(10, **barred(2.0))
+    assert not line.hold(15, **barred(3.0)).alarms
+
+
+def test_the_watch_ends_only_when_its_time_is_used_up():
+    line = Regulated()
+    line.run(2, **barred(3.0))
+    line.run(1, **barred(0.0))
+    assert line.hold(15, **barred(3.0)).alarms == IGNORED
+
+
+def test_one_that_trails_for_long_is_measured_against_each_newer_limit():
+    line = Regulated()
+    line.run(1, charge_current_limit=60.0, current=75.0)
+    line.run(15, charge_current_limit=50.0, current=65.0)
+    assert not line.hold(15, charge_current_limit=30.0, current=50.0).alarms
+
+
 def test_an_inverter_that_follows_a_limit_down_and_up_and_down_obeys():
     line, limits = Regulated(), [0.0] * 8
     for limit in ([50.0] * 10 + [0.0] * 8 + [50.0] * 2 + [0.0] * 8) * 5:
@@ -100,7 +120,16 @@ def test_cvl_rises_while_the_current_is_short_until_the_alarm_ends(limit, curren
     states = overrun().run(600, charge_current_limit=limit, current=current)
     assert 52.5 < states[0].charge_voltage.value < 52.52
     assert (states[-1].alarms, states[-1].charge_voltage.value) == (set(), 55.2)
-    assert max(state.charge_voltage.value for state in states if state.alarms) > 55.18
+    levers = [state.charge_voltage.terms[Term.OVERRUN] for state in states if state.alarms]
+    assert 55.18 < max(levers) < 55.2
+
+
+def test_the_rest_allows_for_the_offset_of_each_pack():
+    assert overrun("ab").hold(10, **barred(-0.25)).charge_voltage.value == 52.5
+
+
+def test_cvl_moves_by_the_time_and_not_by_the_reading():
+    assert overrun().hear(16.5, **barred(5.0)).charge_voltage.value == pytest.approx(52.4968)
 
 
 def test_a_current_whose_sign_is_in_doubt_lowers_nothing():

@@ -2,8 +2,11 @@ import math
 
 import pytest
 
+from bridge.battery.chemistry import CHEMISTRIES
 from bridge.battery.reading import PackReading
-from tests.support.timeline import HEALTHY, Timeline, currents, warning
+from bridge.control.plausibility import objection
+from bridge.control.settings import PackRating
+from tests.support.timeline import HEALTHY, Timeline, currents, protection, warning
 
 
 @pytest.mark.parametrize(
@@ -166,3 +169,51 @@ def test_a_current_that_no_such_pack_can_carry_changes_nothing(current, sent):
 
 def test_a_huge_capacity_does_not_overflow_the_weighted_soc():
     assert Timeline().hear(1.0, capacity_full=1e307).measurements["soc"] == 60
+
+
+def test_a_large_pack_may_carry_ten_times_its_limit_and_needs_more_current_to_tell_its_sign():
+    line = Timeline(max_current=500.0)
+    assert line.hear(0.0, current=5000.0).measurements["current"] == 5000
+    assert not any(line.hear(at, current=-4.9, charging=True).alarms for at in range(1, 9))
+
+
+def test_a_long_string_may_be_three_per_cent_off():
+    rating = PackRating(CHEMISTRIES["lfp"], 200, {})
+    cells = {"cell_voltage_min": 3.3, "cell_voltage_max": 3.3}
+    doubts = [
+        objection(PackReading("live", 0.0, {"voltage": voltage, **cells}), {}, rating)
+        for voltage in (680.0, 681.0)
+    ]
+    assert doubts == [
+        None,
+        "681 V does not fit 200 cells of 3.3 to 3.3 V; check `pack.cells` and the profile",
+    ]
+
+
+def test_a_list_with_an_impossible_cell_is_dropped():
+    line = Timeline()
+    line.hear(1.0, cell_voltages=(3.28, 7.0))
+    assert "cell_voltages" not in line.tracks["a"].values
+
+
+def test_an_impossible_cell_does_not_vouch_for_a_high_pack_voltage():
+    line = Timeline(blocks=("live", "cells"))
+    line.take(PackReading("cells", 1.0, {"cell_voltage_min": 3.3, "cell_voltage_max": 3.3}))
+    line.take(PackReading("cells", 1.1, {"cell_voltage_min": 3.3, "cell_voltage_max": 7.0}))
+    assert line.hear(1.2, voltage=70.0, cell_voltage_min=None, cell_voltage_max=None) is None
+
+
+def test_two_rejected_readings_confirm_only_the_protection_that_both_show():
+    line = Timeline()
+    line.hear(1.0)
+    line.hear(1.25, voltage=0.0, alarms=[protection("soc_low")])
+    assert not line.hear(1.5, voltage=0.0, alarms=[protection("soc_high")]).alarms
+
+
+def test_another_block_neither_raises_nor_clears_the_warning_of_a_frozen_value():
+    line = Timeline()
+    line.hear(1.0)
+    line.take(PackReading("identity", 5.0, {}))
+    assert line.tracks["a"].frozen == ()
+    line.hear(5.1, soc=None)
+    assert line.take(PackReading("identity", 5.2, {})).alarms == {warning("measurement_fault")}

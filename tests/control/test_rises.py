@@ -29,6 +29,8 @@ def test_rule_6_charge_ramps_up_from_the_start_and_discharge_is_whole_at_once():
     assert charge(states) == [10, 30, 50, 70, 80, 80]
     assert discharge(states) == [90] * 6
     assert [state.charge_current.reason for state in states[3:5]] == [Term.RAMP, Term.BMS]
+    assert Term.RAMP not in Regulated().hold(1, charge_current_limit=10.0).charge_current.terms
+    assert charge(Regulated(max_current=5.0).run(1)) == [0.5]
     assert Term.RAMP not in states[4].charge_current.terms
 
 
@@ -97,6 +99,21 @@ def test_rule_6_an_outage_does_not_release_the_hysteresis():
     line.hear(1.0, **cells_at(3.4, 3.6))
     assert currents(line.hear(100.0, **cells_at(3.4, 3.52))) == (0, 90)
     assert currents(line.hear(200.0, **cells_at(3.3))) == (80, 90)
+
+
+def test_rule_6_an_outage_ends_the_hold():
+    line = Timeline()
+    line.hear(1.0, **cells_at(3.4, 3.55))
+    assert currents(line.hear(4.0, **cells_at(3.4))) == (80, 90)
+
+
+def test_rule_6_a_cut_short_of_zero_does_not_earn_another_leap():
+    line, limits = Regulated(), []
+    for pause in (0, 300, 286):
+        line.run(pause)
+        line.run(1, cell_voltage_min=2.9)
+        limits.append(line.hold(6).discharge_current.value)
+    assert limits == [90, pytest.approx(12, abs=0.1), 90]
 
 
 def test_rule_6_a_start_inside_the_hysteresis_takes_the_curve():

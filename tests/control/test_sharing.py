@@ -91,6 +91,17 @@ def test_rule_3_a_lost_pack_in_its_grace_does_not_freeze_the_cut_of_the_others()
     assert currents(line.hold(300, flowing(-10, -10)))[1] == 180
 
 
+def test_rule_8_a_round_needs_a_new_reading_of_every_pack():
+    line = bank()
+    line.run(1, flowing(100, 25))
+    assert currents(line.state(11.5))[0] == 160
+
+
+def test_rule_8_the_smallest_limits_are_shared_too():
+    each = flowing(0.8, 0.2, charge_current_limit=0.4)
+    assert currents(bank().hold(2, each))[0] == pytest.approx(0.5)
+
+
 def test_rule_8_a_current_in_doubt_cuts_nothing():
     each = flowing(100, 25)
     each["a"]["discharging"] = True
@@ -147,6 +158,8 @@ class TestAFullPackWaitsForTheOthers:
             ({"full": -20, "behind": -20}, None),
             ({"full": -20, "behind": 20}, None),
             ({"a": {"soc": 89.0}}, None),
+            ({"full": -20, "behind": 20.5}, 54.72),
+            ({"a": {"capacity_full": 10.0}, "b": {"capacity_full": None}, "full": 30}, None),
             ({"b": {"capacity_full": 400.0}}, None),
             ({"b": {"capacity_full": None}}, 54.72),
             ({"b": {"charge_switch": False}}, None),
@@ -175,6 +188,16 @@ class TestAFullPackWaitsForTheOthers:
         assert self.hold(line, 100, full=0, behind=10) == pytest.approx(54.88)
         assert self.hold(line, 100) == pytest.approx(54.88)
         assert self.hold(line, 300, full=0, behind=10) == 55.2
+
+    def test_moves_by_the_time_and_not_by_the_reading(self):
+        line = Regulated("ab")
+        self.hold(line, 1)
+        assert line.state(1.5).charge_voltage.value == pytest.approx(54.72 - 0.015 * 0.56)
+        level = self.hold(line, 1, full=0, behind=10)
+        assert line.state(3.0).charge_voltage.value == pytest.approx(level + 0.0008)
+
+    def test_a_pack_at_0_a_is_full_beside_one_that_takes_little(self):
+        assert self.hold(Regulated("ab", max_current=5.0), 1, full=0, behind=1.5)
 
     def test_ends_with_a_discharge_below_float(self):
         line = Regulated("ab")

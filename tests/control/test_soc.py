@@ -26,7 +26,7 @@ def passed_on(socs, every=1.0):
         ([40, 0, 655, 0, 0], [40, 40, 40, 40, 0]),
         ([40, 0, -1, 0, 0], [40, 40, 40, 40, 0]),
         ([98, 105.1, 98], [98, 98, 98]),
-        ([100.5, 105, 99], [100, 100, 99]),
+        ([100.5, 99, 105, 99], [100, 99, 100, 99]),
         ([40, 100.1, 100, 100], [40, 40, 40, 100]),
     ],
 )
@@ -96,6 +96,10 @@ class TestTheTrend:
         assert self.alarms(line, 4, [(0.0, 63), (-20.0, 63), (20.0, 63)]) == [WRONG_SIGN] * 3
         rows = [(20.0, 64 + n) for n in range(4)]
         assert self.alarms(line, 100, rows) == [WRONG_SIGN] * 3 + [set()]
+
+    def test_a_new_stretch_begins_with_the_reading_that_turned_the_current(self):
+        rows = [(20.0, 60), *((-20.0, soc) for soc in (60, 61, 62, 63))]
+        assert self.alarms(Timeline(), 0, rows)[-1] == WRONG_SIGN
 
     def test_each_stretch_is_judged_by_itself(self):
         rows = [(20.0, soc) for soc in (60, 61, 62, 63, 62, 61, 60)]

@@ -47,6 +47,10 @@ class TestBulkToAbsorption:
     def test_the_cause_names_the_cell(self):
         assert Regulated().hold(1, **TOP).progress.cause == "the highest cell has reached 3.450 V"
 
+    def test_a_pack_at_rest_is_gentle_under_the_smallest_limits(self):
+        state = Regulated(max_current=2.0).hold(1, **cells_at(3.35, 3.45, current=0.0, soc=0.0))
+        assert (stage(state), state.progress.peak_soc) == (Stage.ABSORPTION, 0)
+
     def test_a_gentle_current_is_that_of_all_packs(self):
         state = Regulated("ab").hold(1, **cells_at(3.35, 3.45, current=20.0))
         assert stage(state) is Stage.ABSORPTION
@@ -225,6 +229,11 @@ class TestACellRunsAhead:
         steps = [after - before for before, after in pairwise(voltages(states))]
         assert steps[:200] == pytest.approx([0.003] * 200)
         assert Term.CELL_VOLTAGE not in states[-1].charge_voltage.terms
+
+    def test_moves_by_the_time_and_not_by_the_reading(self):
+        line = Regulated()
+        line.run(1, **self.AHEAD)
+        assert line.hear(1.5, **cells_at(3.35)).charge_voltage.value == pytest.approx(54.5815)
 
     def test_ends_below_the_rebulk_voltage(self):
         line = Regulated()

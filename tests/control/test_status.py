@@ -1,10 +1,12 @@
 """What the monitor and `read` are told of a pack."""
 
+import math
+
 from bridge.battery.reading import PackReading
 from bridge.battery.status import Link, PackStatus
 from bridge.control.track import doubt_about
-from bridge.control.watchdog import pack_status
-from tests.support.timeline import HEALTHY, Timeline, protection
+from bridge.control.watchdog import next_deadline, pack_status
+from tests.support.timeline import HEALTHY, Timeline, protection, warning
 
 
 def status(line, now):
@@ -36,3 +38,30 @@ def test_there_is_no_doubt_about_values_whose_block_is_still_to_come():
     line = Timeline(blocks=("live", "flags"))
     line.take(PackReading("flags", 1.0, {}))
     assert line.tracks["a"].doubt(line.settings) is None
+
+
+def test_the_gateways_own_alarms_about_a_pack_are_warnings():
+    line = Timeline()
+    line.hear(1.0, temperature_min=None, temperature_max=None)
+    assert status(line, 1.0).alarms == {warning("temperature_sensor_fault")}
+
+
+def test_the_doubt_lists_what_is_lacking():
+    line = Timeline()
+    line.hear(1.0, current=None, soc=None)
+    assert line.tracks["a"].doubt(line.settings) == (
+        "the BMS gives no possible value for current, soc; check the profile"
+    )
+
+
+def test_the_next_deadline_runs_through_every_moment_that_can_change_a_decision():
+    line = Timeline("ab", grace=10.0)
+
+    def after(now):
+        return next_deadline(list(line.tracks.values()), line.settings, 0.0, now)
+
+    assert [after(now) for now in (0.0, 1.5, 3.0)] == [1.5, 3.0, math.inf]
+    line.hear(100.0)
+    line.hear(101.0)
+    moments = [101.0, 101.5, 103.0, 104.0, 114.0, math.inf]
+    assert [after(now) for now in moments[:-1]] == moments[1:]
