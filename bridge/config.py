@@ -9,28 +9,26 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TypeVar
 
+from bridge.battery.nameplate import Nameplate
 from bridge.config_control import cautions, charging, currents, pack_rating
-from bridge.config_schema import CanBusSchema, ConfigSchema, SourceSchema, TargetSchema
+from bridge.config_schema import ConfigSchema, SourceSchema
+from bridge.config_targets import TargetBuilder
 from bridge.control.settings import ControlSettings, PackRating
-from bridge.errors import nearest
 from bridge.mapping.bms_compiler import compile_bms_profile
 from bridge.mapping.bms_profile import BmsProfile
-from bridge.mapping.can_profile import CanProfile
 from bridge.mapping.catalog import load_profile
 from bridge.mapping.options import OptionError
 from bridge.mapping.validation import Faults, validate
 from bridge.mapping.yaml_reader import Document, KeyPath, read_document
-from bridge.modbus.port import PortSettings
+from bridge.modbus.port import PortSettings, device_of
 from bridge.monitor.server import ListenAddress
 from bridge.sources.plan import PackPlan, PortPlan
-from bridge.targets.can_bus import CanSettings, check_interface
 from bridge.targets.can_node import CanTarget
 
 LEAST_DEFAULT_STALE_AFTER = 3.0
 CYCLES_UNTIL_STALE = 3
 
 _T = TypeVar("_T")
-_ProfileT = TypeVar("_ProfileT", BmsProfile, CanProfile)
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,14 +49,17 @@ def build_config(document: Document) -> Config:
     schema = validate(document, ConfigSchema)
     faults = Faults(document)
     file, rating = document.place(())[0], pack_rating(schema, faults)
-    builder = _Builder(file.parent, rating, faults)
+    builder = _SourceBuilder(file.parent, rating, faults)
     for index, source in enumerate(schema.sources):
         builder.add_source(("sources", index), source)
-    for index, target in enumerate(schema.targets or ()):
-        builder.add_target(("targets", index), target)
     ports = tuple(builder.ports.values())
+    plate = Nameplate(rating, sum(len(port.packs) for port in ports) or 1, currents(schema.bank))
+    faces = TargetBuilder(file.parent, plate, builder.ports, builder.default_name, faults)
+    for index, target in enumerate(schema.targets or ()):
+        faces.add(("targets", index), target)
+    warnings = [*cautions(schema, rating), *faces.warnings]
     stale_after = _stale_after(schema.failsafe.stale_after, ports, faults)
-    builder.warnings += (
+    warnings += (
         f"with `stale_after` under {port.longest_pause_beside_silence:.2f} s, one lost reply on "
         f"{port.settings.path} can zero the limits while a pack there is dead or ignores a read"
         for port in ports
@@ -67,20 +68,19 @@ def build_config(document: Document) -> Config:
     control = ControlSettings(
         rating=rating,
         required_blocks={plan.name: plan.required_blocks for port in ports for plan in port.packs},
-        bank_max_current=currents(schema.bank),
+        bank_max_current=plate.bank_max_current,
         stale_after=stale_after,
         discharge_grace=schema.failsafe.discharge_grace,
         on_pack_lost=schema.bank.on_pack_lost,
         charging=charging(schema, faults),
     )
     faults.raise_any()
-    if not builder.targets:
-        builder.warnings.append(
-            "the configuration has no `targets`, so no inverter is told anything"
-        )
-    targets, warnings = tuple(builder.targets), (*cautions(schema, rating), *builder.warnings)
+    if not faces.targets:
+        warnings.append("the configuration has no `targets`, so no inverter is told anything")
     state_file = _state_file(schema.state.folder, file)
-    return Config(control, ports, targets, schema.monitor.listen, warnings, state_file)
+    return Config(
+        control, ports, tuple(faces.targets), schema.monitor.listen, tuple(warnings), state_file
+    )
 
 
 def _state_file(folder: str | None, config: Path) -> Path | None:
@@ -116,11 +116,6 @@ def _given(value: _T | None, default: _T) -> _T:
     return default if value is None else value
 
 
-def _device(port: str) -> str:
-    """One adapter has several names, such as its link in /dev/serial/by-id."""
-    return port if "://" in port else os.path.realpath(port)
-
-
 def _collide(one: PackPlan, other: PackPlan) -> bool:
     """One unit may hold several batteries, each at a base address of its own."""
     if one.address == other.address:
@@ -128,12 +123,10 @@ def _collide(one: PackPlan, other: PackPlan) -> bool:
     return one.profile.replies_from(one.address) == other.profile.replies_from(other.address)
 
 
-class _Builder:
+class _SourceBuilder:
     def __init__(self, folder: Path, rating: PackRating, faults: Faults) -> None:
         self._rating = rating
         self.ports: dict[str, PortPlan] = {}
-        self.targets: list[CanTarget] = []
-        self.warnings: list[str] = []
         self._faults = faults
         self._load = cache(partial(load_profile, folder=folder))
         self._uses: Counter[str] = Counter()
@@ -146,7 +139,7 @@ class _Builder:
         baudrate = _given(source.baudrate, line.baudrate)
         settings = PortSettings(source.port, baudrate, line.parity, line.stop_bits)
         interval = _given(source.poll_interval, line.poll_interval)
-        key = _device(source.port)
+        key = device_of(source.port)
         port = self.ports.setdefault(key, PortPlan(settings, interval, ()))
         if port.settings.format != settings.format:
             self._faults.add(
@@ -157,7 +150,7 @@ class _Builder:
         elif settings.baudrate < port.settings.baudrate:
             # Behind a converter the speed is only assumed, and the slower one is safe.
             port = replace(port, settings=settings)
-        name = source.name or self._default_name(profile.name)
+        name = source.name or self.default_name(profile.name)
         timeout, gap = _given(source.timeout, line.timeout), _given(source.gap, line.gap)
         for index, address in enumerate(source.addresses or [line.address]):
             pack = PackPlan(f"{name}-{address}", address, profile, timeout, gap, self._rating.cells)
@@ -170,7 +163,7 @@ class _Builder:
             del self.ports[key]
 
     def _source_profile(self, path: KeyPath, source: SourceSchema) -> BmsProfile | None:
-        profile = self._profile(path, source.profile, BmsProfile, "a BMS")
+        profile = self._profile(path, source.profile)
         if profile is None or not source.options:
             return profile
         try:
@@ -178,36 +171,6 @@ class _Builder:
         except OptionError as error:
             self._faults.add((*path, "options", error.option), str(error))
             return None
-
-    def add_target(self, path: KeyPath, target: TargetSchema) -> None:
-        can = target.can
-        with self._faults.at(*path, "can", "interface"):
-            check_interface(can.interface)
-        # Other keys go to the driver, which would silently ignore a misspelt `bitrate`.
-        for key in can.model_extra or {}:
-            if match := nearest(key, CanBusSchema.model_fields, cutoff=0.85):
-                self._faults.add((*path, "can", key), f"unknown key; did you mean '{match}'?")
-        profile = self._profile(path, target.profile, CanProfile, "an inverter protocol")
-        if profile is None:
-            return
-        voltage = self._rating.pack_voltage(self._rating.chemistry.charge_voltage)
-        if not profile.can_carry(voltage):
-            self.warnings.append(
-                f"`{profile.name}` cannot express {voltage:g} V, so the inverter is sent the most "
-                "that its frames hold; use a protocol that is made for this battery"
-            )
-        bitrate = _given(can.bitrate, profile.schema.bitrate)
-        bus = CanSettings(can.interface, can.channel, bitrate, can.model_extra or {})
-        name = target.name or self._default_name(profile.name)
-        if any(other.name == name for other in self.targets):
-            self._faults.add((*path, "name"), f"'{name}' is already in use; choose another")
-        is_shared = any(str(other.bus) == str(bus) for other in self.targets)
-        if is_shared or _device(str(can.channel)) in self.ports:
-            self._faults.add(
-                (*path, "can", "channel"),
-                f"{can.channel} is already in use above; each target needs a bus of its own",
-            )
-        self.targets.append(CanTarget(name, profile, bus))
 
     def _check_pack(self, pack: PackPlan, port: PortPlan) -> None:
         pack.profile.check_address(pack.address)
@@ -219,16 +182,14 @@ class _Builder:
         if any(other.name == pack.name for plan in self.ports.values() for other in plan.packs):
             raise ValueError(f"two packs are called {pack.name}; give this source another `name`")
 
-    def _profile(
-        self, path: KeyPath, reference: str, kind: type[_ProfileT], role: str
-    ) -> _ProfileT | None:
+    def _profile(self, path: KeyPath, reference: str) -> BmsProfile | None:
         with self._faults.at(*path, "profile"):
             profile = self._load(reference)
-            if isinstance(profile, kind):
+            if isinstance(profile, BmsProfile):
                 return profile
-            raise ValueError(f"`{profile.name}` is not {role}; see `bms-bridge profiles`")
+            raise ValueError(f"`{profile.name}` is not a BMS; see `bms-bridge profiles`")
         return None
 
-    def _default_name(self, profile: str) -> str:
+    def default_name(self, profile: str) -> str:
         self._uses[profile] += 1
         return profile if self._uses[profile] == 1 else f"{profile}_{self._uses[profile]}"

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from functools import cache, partial
 
 from bridge.battery.reading import PackReading
 from bridge.battery.state import BankState
@@ -11,6 +12,7 @@ from bridge.control.decision import stopped
 from bridge.control.regulator import Memory, regulate
 from bridge.control.settings import ControlSettings
 from bridge.control.track import PackTrack, observe
+from bridge.control.views import pack_views
 from bridge.control.watchdog import first_heard, link, next_deadline, pack_status
 from bridge.monitor.events import LinkLog, StateLog
 from bridge.runtime.notices import Notice
@@ -72,6 +74,8 @@ class ControlLoop:
             for track in tracks:
                 if track.deadline is not None:
                     self._link_log.update(track.name, link(track, self._settings, since, now), now)
+            views = partial(pack_views, tracks, self._settings, self._started, now)
+            self._board.publish_packs(cache(views))
             self._publish(self._memory.state, now)
             self.rounds += 1
             deadline = next_deadline(tracks, self._settings, self._started, now)

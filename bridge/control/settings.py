@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from bridge.battery.alarms import Direction
-from bridge.battery.chemistry import Chemistry
+from bridge.battery.nameplate import PackRating as PackRating
 
 # What a resting pack's current may read. Nothing waits for less.
 SENSOR_OFFSET = 1.0
@@ -20,17 +20,6 @@ class OnPackLost(StrEnum):
     STOP_CHARGING = "stop_charging"
     CONTINUE = "continue"
     STOP = "stop"
-
-
-@dataclass(frozen=True, slots=True)
-class PackRating:
-    chemistry: Chemistry
-    cells: int
-    max_current: Mapping[Direction, float]
-    capacity: float | None = None
-
-    def pack_voltage(self, cell_voltage: float) -> float:
-        return round(cell_voltage * self.cells, 6)
 
 
 @dataclass(frozen=True, slots=True)

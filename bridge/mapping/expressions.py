@@ -117,6 +117,18 @@ def _bits(word: float, lowest: float, highest: float) -> int:
     return int(word) >> int(lowest) & (2 << int(highest - lowest)) - 1
 
 
+def _position(extreme: Callable[[list[float]], float], items: Any) -> int | None:
+    value = _aggregate(extreme)(items)
+    if value is None or not isinstance(items, tuple):
+        return None
+    return next(at for at, it in enumerate(items, 1) if it is not None and round(it, 9) == value)
+
+
+def _item(items: Any, position: Any) -> Any:
+    is_there = isinstance(items, tuple) and position in range(1, len(items) + 1)
+    return items[int(position) - 1] if is_there else None
+
+
 def _choose(condition: Any, then: Any, otherwise: Any) -> Any:
     if condition is None:
         return None
@@ -152,7 +164,11 @@ FUNCTIONS: Mapping[str, tuple[Callable[..., Any], int | None]] = {
     "count": (_aggregate(len), None),
     "least": (_of_known(min), None),
     "greatest": (_of_known(max), None),
+    "argmin": (partial(_position, min), 1),
+    "argmax": (partial(_position, max), 1),
     "list": (_list, None),
+    "item": (_item, 2),
+    "decade": (_numeric(lambda x: math.ceil(round(math.log10(x), 9))), 1),
     "first": (_first_known, None),
     "known": (partial(operator.is_not, None), 1),
 }

@@ -1,19 +1,22 @@
-"""A profile's options: numbers for its expressions, and choices that patch it as `extends` does."""
+"""A profile's options: values for its expressions, and choices that patch it as `extends` does."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
 from bridge.errors import InputError, suggestion
-from bridge.mapping.scalars import Identifier, Line
+from bridge.mapping.scalars import Identifier, Line, parse_quantity, parse_seconds
 from bridge.mapping.validation import Faults, Schema, validate
 from bridge.mapping.yaml_reader import Document, patched
 
 AUTO = "auto"
 MAX_VARIANTS = 8
+
+_FLAGS = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False}
 
 
 class OptionError(InputError, ValueError):
@@ -30,32 +33,59 @@ class OptionSchema(Schema):
     range: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
     step: Annotated[float, Field(gt=0)] | None = None
     hexadecimal: bool = False
+    unit: Literal["s", "A", "V", "Ah", "%"] | None = None
+    # The most characters of a text.
+    length: Annotated[int, Field(ge=1, le=250)] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if bool(self.choices) == bool(self.range) or (self.detect and self.range):
-            raise ValueError("give either `choices`, with `detect` if wanted, or a `range`")
+        kinds = self.choices, self.range, self.length, self._is_flag
+        if sum(map(bool, kinds)) != 1 or (self.detect and not self.choices):
+            raise ValueError(
+                "give one of: `choices`, with `detect` if wanted; a `range`; the `length` of a "
+                "text; a default of true or false"
+            )
         self.checked(self.default)
         return self
 
     @property
+    def _is_flag(self) -> bool:
+        return isinstance(self.default, bool) and not self.choices
+
+    @property
     def allowed(self) -> str:
+        if self._is_flag:
+            return "true or false"
+        if self.length:
+            return f"a text of 1 to {self.length} ASCII characters"
         if self.range is None:
             return " or ".join(self._words)
+        unit = f" {self.unit}" if self.unit else ""
         steps = "" if self.step in (None, 1) else f" in steps of {self.spell(self.step)}"
-        return f"{self.spell(self.range[0])} to {self.spell(self.range[1])}{steps}"
+        return f"{self.spell(self.range[0])} to {self.spell(self.range[1])}{unit}{steps}"
 
     @property
     def _words(self) -> list[str]:
         return [AUTO, *self.choices] if self.detect else list(self.choices)
 
     def spell(self, value: object) -> str:
+        if isinstance(value, bool):
+            return str(value).lower()
         if not isinstance(value, int | float):
             return str(value)
         return f"{int(value):#x}" if self.hexadecimal else f"{value:g}"
 
     def checked(self, value: Any) -> float | str:
-        if self.range is None:
+        if self.unit:
+            is_time = self.unit == "s"
+            value = parse_seconds(value) if is_time else parse_quantity(value, {self.unit: 1})
+        if self._is_flag:
+            if (flag := _FLAGS.get(str(value).lower())) is not None:
+                return flag
+        elif self.length:
+            if type(value) in (str, int) and re.fullmatch(f"[ -~]{{1,{self.length}}}", str(value)):
+                return str(value)
+        elif self.range is None:
             if (word := str(value).lower()) in self._words:
                 return word
         elif type(value) in (int, float) and self.range[0] <= value <= self.range[1]:
@@ -102,7 +132,7 @@ def variants(document: Document, given: Mapping[str, Any]) -> list[Variant]:
         options = dict(zip(declared, values, strict=True))
         data = document.data
         for name, value in options.items():
-            if isinstance(value, str):
-                data = patched(data, declared[name].choices[value])
+            if declared[name].choices:
+                data = patched(data, declared[name].choices[str(value)])
         found.append(Variant(options, Document(data, document.places)))
     return found

@@ -1,5 +1,6 @@
 """Where a Modbus line is: a serial device, or a TCP address with one of two framings."""
 
+import os
 import re
 from dataclasses import dataclass
 
@@ -37,6 +38,11 @@ def parse_endpoint(text: str) -> Endpoint | None:
         if port <= 0xFFFF and (match["port"] or not is_rtu):
             return Endpoint(match["host"].strip("[]").lower(), port, is_rtu)
     raise ValueError("should be a device's path, `tcp://HOST:502` or `rtu-tcp://HOST:PORT`")
+
+
+def device_of(port: str) -> str:
+    """One adapter has several names, such as its link in /dev/serial/by-id."""
+    return port if "://" in port else os.path.realpath(port)
 
 
 @dataclass(frozen=True, slots=True)

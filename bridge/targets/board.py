@@ -1,19 +1,29 @@
 """Where control leaves its latest decision for the targets. There is no queue of older ones."""
 
 import asyncio
+from collections.abc import Callable, Sequence
 
 from bridge.battery.state import BankState
+from bridge.battery.view import BankView, PackView
 
 
 class StateBoard:
     def __init__(self) -> None:
         self._state: BankState | None = None
+        self._packs: Callable[[], Sequence[PackView]] = tuple
         self._subscribers: list[asyncio.Event] = []
 
     def publish(self, state: BankState) -> None:
         self._state = state
         for event in self._subscribers:
             event.set()
+
+    def publish_packs(self, packs: Callable[[], Sequence[PackView]]) -> None:
+        """The packs from which the state that is published along with them was decided."""
+        self._packs = packs
+
+    def view(self, now: float) -> BankView:
+        return BankView(self.current(now), self._packs)
 
     def current(self, now: float) -> BankState | None:
         """The only way to the state, so that no target can skip the check of its lease."""

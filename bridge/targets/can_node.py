@@ -7,6 +7,7 @@ import time
 from dataclasses import dataclass
 from functools import partial
 
+from bridge.battery.nameplate import Nameplate
 from bridge.battery.status import TargetStatus
 from bridge.errors import DeviceError
 from bridge.mapping.can_profile import CanProfile, Frame
@@ -32,6 +33,7 @@ class CanTarget:
     name: str
     profile: CanProfile
     bus: CanSettings
+    plate: Nameplate | None = None
 
 
 class CanNode:

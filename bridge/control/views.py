@@ -1,0 +1,31 @@
+"""Each pack as targets may show it."""
+
+from collections.abc import Sequence
+
+from bridge.battery.alarms import Alarm, Severity
+from bridge.battery.status import Link
+from bridge.battery.view import PackView
+from bridge.control.bank import combine
+from bridge.control.pack_track import PackTrack
+from bridge.control.settings import ControlSettings
+from bridge.control.watchdog import first_heard, link
+
+_SILENCE = {
+    Link.WAITING: frozenset[Alarm](),
+    Link.GRACE: frozenset([Alarm("bms_lost", Severity.WARNING)]),
+    Link.LOST: frozenset([Alarm("bms_lost", Severity.PROTECTION)]),
+}
+
+
+def pack_views(
+    tracks: Sequence[PackTrack], settings: ControlSettings, started: float, now: float
+) -> list[PackView]:
+    since = first_heard(tracks, started)
+    return [_view(track, link(track, settings, since, now), settings) for track in tracks]
+
+
+def _view(track: PackTrack, state: Link, settings: ControlSettings) -> PackView:
+    alarms = track.alarms() if state is Link.FRESH else _SILENCE[state]
+    if track.deadline is None:
+        return PackView(state, {}, alarms)
+    return PackView(state, {**track.last_values(), **combine([track], settings)}, alarms)
