@@ -12,8 +12,9 @@ from typing import TypeVar
 from bridge.battery.nameplate import Nameplate
 from bridge.config_control import cautions, charging, currents, pack_rating
 from bridge.config_schema import ConfigSchema, SourceSchema
-from bridge.config_targets import TargetBuilder
+from bridge.config_targets import Target, TargetBuilder
 from bridge.control.settings import ControlSettings, PackRating
+from bridge.mapping.bms_commands import command_steps
 from bridge.mapping.bms_compiler import compile_bms_profile
 from bridge.mapping.bms_profile import BmsProfile
 from bridge.mapping.catalog import load_profile
@@ -21,9 +22,8 @@ from bridge.mapping.options import OptionError
 from bridge.mapping.validation import Faults, validate
 from bridge.mapping.yaml_reader import Document, KeyPath, read_document
 from bridge.modbus.port import PortSettings, device_of
-from bridge.monitor.server import ListenAddress
+from bridge.runtime.listening import ListenAddress
 from bridge.sources.plan import PackPlan, PortPlan
-from bridge.targets.can_node import CanTarget
 
 LEAST_DEFAULT_STALE_AFTER = 3.0
 CYCLES_UNTIL_STALE = 3
@@ -35,7 +35,7 @@ _T = TypeVar("_T")
 class Config:
     control: ControlSettings
     ports: tuple[PortPlan, ...]
-    targets: tuple[CanTarget, ...]
+    targets: tuple[Target, ...]
     monitor: ListenAddress | None
     warnings: tuple[str, ...] = ()
     state_file: Path | None = None
@@ -54,7 +54,9 @@ def build_config(document: Document) -> Config:
         builder.add_source(("sources", index), source)
     ports = tuple(builder.ports.values())
     plate = Nameplate(rating, sum(len(port.packs) for port in ports) or 1, currents(schema.bank))
-    faces = TargetBuilder(file.parent, plate, builder.ports, builder.default_name, faults)
+    faces = TargetBuilder(
+        file.parent, plate, builder.ports, schema.monitor.listen, builder.default_name, faults
+    )
     for index, target in enumerate(schema.targets or ()):
         faces.add(("targets", index), target)
     warnings = [*cautions(schema, rating), *faces.warnings]
@@ -135,6 +137,10 @@ class _SourceBuilder:
         profile = self._source_profile(path, source)
         if profile is None:
             return
+        if source.control and not command_steps(profile):
+            self._faults.add(
+                (*path, "control"), f"`{profile.name}` takes no commands; remove this key"
+            )
         line = profile.schema.line
         baudrate = _given(source.baudrate, line.baudrate)
         settings = PortSettings(source.port, baudrate, line.parity, line.stop_bits)
@@ -153,7 +159,15 @@ class _SourceBuilder:
         name = source.name or self.default_name(profile.name)
         timeout, gap = _given(source.timeout, line.timeout), _given(source.gap, line.gap)
         for index, address in enumerate(source.addresses or [line.address]):
-            pack = PackPlan(f"{name}-{address}", address, profile, timeout, gap, self._rating.cells)
+            pack = PackPlan(
+                f"{name}-{address}",
+                address,
+                profile,
+                timeout,
+                gap,
+                self._rating.cells,
+                source.control,
+            )
             with self._faults.at(*path, "addresses", *([index] if source.addresses else [])):
                 self._check_pack(pack, port)
                 port = self.ports[key] = replace(

@@ -20,7 +20,7 @@ from bridge.mapping.bms_schema import Baudrate, Gap, PollInterval, Timeout, Unit
 from bridge.mapping.scalars import AmpereHours, Amperes, Identifier, Label, Line, OneOrMore, Seconds
 from bridge.mapping.validation import Schema
 from bridge.modbus.port import parse_endpoint
-from bridge.monitor.server import ListenAddress
+from bridge.runtime.listening import ListenAddress
 
 DEFAULT_LISTEN = ListenAddress("127.0.0.1", 9480)
 
@@ -51,6 +51,30 @@ def _port(text: str) -> str:
     return str(endpoint or text)
 
 
+def _target_listen(value: object) -> ListenAddress:
+    with contextlib.suppress(ValueError):
+        # Modbus has no authentication, so who can reach it is never left to a default.
+        if ":" in str(value)[1:] and (address := parse_listen(value)):
+            return address
+    raise ValueError(
+        "should be an IP address and a port: 0.0.0.0:502 for every network, or 127.0.0.1:502 for "
+        "this machine alone"
+    )
+
+
+def _network(value: object) -> ipaddress.IPv4Network | ipaddress.IPv6Network:
+    with contextlib.suppress(ValueError):
+        if isinstance(value, str):
+            return ipaddress.ip_network(value, strict=False)
+    raise ValueError("should be an IP address or a network, like 192.168.1.0/24")
+
+
+def _serial_port(text: str) -> str:
+    if "://" in text:
+        raise ValueError("should be a serial device; for Modbus TCP, use `listen: 0.0.0.0:502`")
+    return text
+
+
 def _channel(value: object) -> object:
     if type(value) not in (str, int) or value == "" or "\n" in str(value):
         raise ValueError("should be a name such as can0, a device's path or a number")
@@ -59,6 +83,7 @@ def _channel(value: object) -> object:
 
 # A section whose lines are all commented out is an empty section.
 Section = BeforeValidator(lambda value: {} if value is None else value)
+Network = Annotated[Any, AfterValidator(_network)]
 
 
 class PackSchema(Schema):
@@ -92,6 +117,7 @@ class SourceSchema(Schema):
     poll_interval: PollInterval | None = None
     timeout: Timeout | None = None
     gap: Gap | None = None
+    control: bool = False
     options: Annotated[dict[Identifier, Any], Section] = Field(default_factory=dict)
 
 
@@ -105,8 +131,14 @@ class CanBusSchema(Schema):
 
 class TargetSchema(Schema):
     profile: Line
-    can: CanBusSchema
+    can: CanBusSchema | None = None
+    listen: Annotated[ListenAddress, BeforeValidator(_target_listen)] | None = None
+    allow: Annotated[list[Network], Field(min_length=1, max_length=256), OneOrMore] | None = None
+    port: Annotated[Line, AfterValidator(_serial_port)] | None = None
+    baudrate: Baudrate | None = None
+    address: UnitAddress | None = None
     name: Label | None = None
+    options: Annotated[dict[Identifier, Any], Section] = Field(default_factory=dict)
 
 
 class MonitorSchema(Schema):

@@ -2,16 +2,28 @@
 
 from collections.abc import Callable, Collection
 from pathlib import Path
+from typing import TypeAlias
 
 from bridge.battery.nameplate import Nameplate
 from bridge.config_can import CanTargets, check_bus
+from bridge.config_modbus import register_map, register_target
 from bridge.config_schema import TargetSchema
+from bridge.mapping.bms_profile import BmsProfile
 from bridge.mapping.can_profile import CanProfile
-from bridge.mapping.catalog import load_profile
+from bridge.mapping.catalog import Profile, load_profile
+from bridge.mapping.options import OptionError
+from bridge.mapping.register_profile import RegisterProfile
 from bridge.mapping.validation import Faults
 from bridge.mapping.yaml_reader import KeyPath
 from bridge.modbus.port import device_of
+from bridge.runtime.listening import ListenAddress
 from bridge.targets.can_node import CanTarget
+from bridge.targets.register_server import RegisterTarget
+
+Target: TypeAlias = CanTarget | RegisterTarget
+
+# The keys that say where a target is, each with the others that go with it.
+_PLACES = {"can": (), "listen": ("address", "allow"), "port": ("address", "baudrate")}
 
 
 class TargetBuilder:
@@ -20,32 +32,83 @@ class TargetBuilder:
         folder: Path,
         plate: Nameplate,
         polled: Collection[str],
+        monitor: ListenAddress | None,
         default_name: Callable[[str], str],
         faults: Faults,
     ) -> None:
-        self.targets: list[CanTarget] = []
+        self.targets: list[Target] = []
         self.warnings: list[str] = []
         self._folder = folder
-        self._polled = polled
+        self._plate = plate
+        self._ports = set(polled)
+        self._channels: set[str] = set()
+        self._listening = [monitor] if monitor else []
         self._default_name = default_name
         self._faults = faults
         self._can = CanTargets(plate, faults, self.warnings)
 
     def add(self, path: KeyPath, target: TargetSchema) -> None:
-        check_bus(path, target.can, self._faults)
+        if target.can:
+            check_bus(path, target.can, self._faults)
+        profile = self._profile(path, target)
+        if profile is None:
+            return
+        name = target.name or self._default_name(profile.name)
+        if any(other.name == name for other in self.targets):
+            self._faults.add((*path, "name"), f"'{name}' is already in use; choose another")
         with self._faults.at(*path, "profile"):
-            profile = load_profile(target.profile, self._folder)
             if not isinstance(profile, CanProfile):
-                raise ValueError(
-                    f"`{profile.name}` is not an inverter protocol; see `bms-bridge profiles`"
-                )
-            name = target.name or self._default_name(profile.name)
-            if any(other.name == name for other in self.targets):
-                self._faults.add((*path, "name"), f"'{name}' is already in use; choose another")
-            if device_of(str(target.can.channel)) in self._polled:
-                self._faults.add(
-                    (*path, "can", "channel"),
-                    f"{target.can.channel} is already in use above; each target needs a bus of "
-                    "its own",
-                )
-            self.targets.append(self._can.add(path, name, profile, target.can))
+                self._add_modbus(path, name, profile, target)
+            elif self._is_placed(path, target, profile, ["can"]) and target.can:
+                self.targets.append(self._can.add(path, name, profile, target.can))
+
+    def _profile(self, path: KeyPath, target: TargetSchema) -> Profile | None:
+        with self._faults.at(*path, "profile"):
+            try:
+                return load_profile(target.profile, self._folder, target.options)
+            except OptionError as error:
+                self._faults.add((*path, "options", error.option), str(error))
+        return None
+
+    def _add_modbus(
+        self, path: KeyPath, name: str, profile: RegisterProfile | BmsProfile, target: TargetSchema
+    ) -> None:
+        registers = register_map(profile, self._plate)
+        # A reply with a length of its own is no Modbus TCP reply.
+        keys = ["listen", "port"] if registers.line.reply_length == "bytes" else ["port"]
+        if self._is_placed(path, target, profile, keys):
+            self.warnings += (f"{name}: {caution}" for caution in registers.cautions)
+            self.targets.append(register_target(name, profile, registers, target))
+
+    def _is_placed(
+        self, path: KeyPath, target: TargetSchema, profile: Profile, keys: list[str]
+    ) -> bool:
+        given = [key for key in _PLACES if getattr(target, key) is not None]
+        if len(given) != 1 or given[0] not in keys:
+            wanted = " or ".join(f"`{key}`" for key in keys)
+            only = "only " if given else ""
+            self._faults.add(
+                (*path, *given[-1:]), f"to say where `{profile.name}` goes, give {only}{wanted}"
+            )
+            return False
+        for key in ("address", "allow", "baudrate"):
+            if getattr(target, key) is not None and key not in _PLACES[given[0]]:
+                self._faults.add((*path, key), f"has no effect with `{given[0]}`; remove it")
+        self._claim(path, target)
+        return True
+
+    def _claim(self, path: KeyPath, target: TargetSchema) -> None:
+        taken = "is already in use; each target needs"
+        if target.can:
+            self._channels.add(device := device_of(str(target.can.channel)))
+            if device in self._ports:
+                message = f"{target.can.channel} is already in use above; each target needs a bus"
+                self._faults.add((*path, "can", "channel"), f"{message} of its own")
+        elif target.port:
+            if (device := device_of(target.port)) in self._ports | self._channels:
+                self._faults.add((*path, "port"), f"{target.port} {taken} an adapter of its own")
+            self._ports.add(device)
+        elif listen := target.listen:
+            if any(listen.overlaps(other) for other in self._listening):
+                self._faults.add((*path, "listen"), f"{listen} {taken} a port of its own")
+            self._listening.append(listen)

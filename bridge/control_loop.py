@@ -5,6 +5,7 @@ import logging
 import time
 from functools import cache, partial
 
+from bridge.battery.limits import Term
 from bridge.battery.reading import PackReading
 from bridge.battery.state import BankState
 from bridge.battery.status import PackStatus
@@ -43,6 +44,7 @@ class ControlLoop:
         self._link_log = LinkLog(self._tracks)
         self._news = asyncio.Event()
         self._stopping = False
+        self._holds: set[Term] = set()
 
     def deliver(self, pack: str, reading: PackReading) -> bool:
         """Returns whether the reading was believed."""
@@ -55,6 +57,12 @@ class ControlLoop:
             message = f"{pack}: readings are plausible again"
             self._doubts[pack].say(logging.INFO, message, reading.at, condition=_BELIEVED)
         return reading.block not in track.rejections
+
+    def hold(self, reason: Term, is_held: bool) -> None:
+        """Keep both current limits at 0 for this reason, or no longer."""
+        if is_held != (reason in self._holds):
+            self._holds ^= {reason}
+            self._news.set()
 
     def pack_statuses(self, now: float) -> tuple[PackStatus, ...]:
         """Safe from any thread: tracks are immutable, and the set of packs is fixed."""
@@ -69,7 +77,9 @@ class ControlLoop:
         while True:
             now = time.monotonic()
             tracks = list(self._tracks.values())
-            self._memory = regulate(self._memory, tracks, self._settings, self._started, now)
+            self._memory = regulate(
+                self._memory, tracks, self._settings, self._started, now, self._holds
+            )
             since = first_heard(tracks, self._started)
             for track in tracks:
                 if track.deadline is not None:

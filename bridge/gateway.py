@@ -7,6 +7,7 @@ from collections.abc import Coroutine, Iterable
 from typing import Any
 
 from bridge.battery.status import Snapshot
+from bridge.commander import Commander
 from bridge.config import Config
 from bridge.control_loop import ControlLoop
 from bridge.monitor.server import serve_metrics
@@ -15,9 +16,10 @@ from bridge.runtime.waiting import cancel_all
 from bridge.sources.poller import PortPoller
 from bridge.state_file import StateFile
 from bridge.targets.board import StateBoard
-from bridge.targets.can_node import CanNode
+from bridge.targets.can_node import CanNode, CanTarget
+from bridge.targets.register_server import RegisterServer
 
-FAREWELL_TIMEOUT = 2.0
+FAREWELL_TIMEOUT = 7.0
 
 
 class Gateway:
@@ -28,14 +30,22 @@ class Gateway:
         kept = self._state_file.kept if self._state_file else None
         self._control = ControlLoop(config.control, self._board, kept)
         self._pollers = [PortPoller(port, self._control.deliver) for port in config.ports]
-        self._nodes = [CanNode(target, self._board) for target in config.targets]
+        plate, board = config.control.nameplate, self._board
+        self._commander = Commander(self._pollers, plate, board, self._control.hold)
+        self._nodes = [CanNode(it, board) for it in config.targets if isinstance(it, CanTarget)]
+        self._servers = [
+            RegisterServer(target, board, self._commander, config.control.stale_after)
+            for target in config.targets
+            if not isinstance(target, CanTarget)
+        ]
+        self._targets: list[CanNode | RegisterServer] = [*self._nodes, *self._servers]
 
     def snapshot(self) -> Snapshot:
         now = time.monotonic()
         return Snapshot(
             bank=self._board.current(now),
             packs=self._control.pack_statuses(now),
-            targets=tuple(node.status() for node in self._nodes),
+            targets=tuple(target.status() for target in self._targets),
             exchanges={
                 pack: dict(counts)
                 for poller in self._pollers
@@ -54,10 +64,11 @@ class Gateway:
         finally:
             systemd.notify("STOPPING=1")
             self._control.stop()
+            self._commander.stop()
             await cancel_all(sending)
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(FAREWELL_TIMEOUT):
-                    await asyncio.gather(*(node.say_farewell() for node in self._nodes))
+                    await asyncio.gather(*(target.say_farewell() for target in self._targets))
             await cancel_all(others)
             if self._state_file:
                 await self._state_file.close(self._control.kept())
@@ -68,6 +79,10 @@ class Gateway:
         yield self._control.run()
         for poller in self._pollers:
             yield poller.run()
+        for poller in self._commander.pollers:
+            yield self._commander.run(poller)
+        for server in self._servers:
+            yield server.run()
         if self._state_file:
             yield self._state_file.keep(self._control.kept)
         if self._config.monitor:

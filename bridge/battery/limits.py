@@ -13,6 +13,8 @@ class Term(StrEnum):
     LEASE = "lease"
     STALE = "stale"
     STARTUP = "startup"
+    DISCONNECT = "disconnect"
+    CONTROLLER = "controller"
     ALARM = "alarm"
     SWITCH = "switch"
     NO_TEMPERATURE = "no_temperature"
@@ -35,6 +37,8 @@ EXPLANATIONS: Mapping[Term, str] = {
     Term.LEASE: "the gateway did not renew its limits in time",
     Term.STALE: "no fresh data from a pack",
     Term.STARTUP: "a pack has not been heard yet",
+    Term.DISCONNECT: "the battery was told to disconnect",
+    Term.CONTROLLER: "the controller's heartbeat has stopped",
     Term.ALARM: "a protection has tripped",
     Term.SWITCH: "the BMS has opened its switch",
     Term.NO_TEMPERATURE: "no cell temperature is known",

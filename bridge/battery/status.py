@@ -33,6 +33,9 @@ class TargetStatus:
     name: str
     up: bool
     frames: Mapping[str, int]
+    # Of a Modbus target: requests by outcome, and connections that it closed, by reason.
+    requests: Mapping[str, int] = field(default_factory=dict)
+    dismissals: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from bridge.battery.alarms import Direction
 from bridge.battery.chemistry import Curve
 from bridge.cli.arguments import add_config
+from bridge.cli.register_text import target_rows
 from bridge.cli.text import Row, print_section, warn
 from bridge.config import Config, load_config
 from bridge.control.settings import ControlSettings
@@ -34,7 +35,8 @@ def execute(arguments: argparse.Namespace) -> int:
     for port in config.ports:
         print_section(f"Port {port.settings.path}", _port(port))
     for target in config.targets:
-        print_section(f"Target {target.name}", _target(target))
+        rows = _target(target) if isinstance(target, CanTarget) else target_rows(target)
+        print_section(f"Target {target.name}", rows)
     metrics = f"http://{config.monitor}/metrics" if config.monitor else "off"
     print_section("Monitor", [("metrics", metrics)])
     for warning in config.warnings:
@@ -108,7 +110,8 @@ def _port(port: PortPlan) -> Iterator[Row]:
         yield (
             pack.name,
             f"profile {pack.profile.name}, address {pack.address}, "
-            f"timeout {_milliseconds(pack.timeout)}, gap {_milliseconds(gap)}{options}",
+            f"timeout {_milliseconds(pack.timeout)}, gap {_milliseconds(gap)}{options}"
+            f"{', takes commands' if pack.control else ''}",
         )
 
 

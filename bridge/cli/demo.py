@@ -21,6 +21,7 @@ from bridge.sim.device import SimulatedDevice
 from bridge.sim.inverter import SimulatedInverter
 from bridge.sim.pack import RATED_CURRENT, SCENARIOS, SimulatedPack
 from bridge.sim.story import tell_story
+from bridge.targets.can_node import CanTarget
 
 SOURCE, TARGET, CHEMISTRY, CELLS = "tianpower", "pylontech-lv", "lfp", 16
 FULL_STORY = 20.0
@@ -85,7 +86,8 @@ async def _play(
 ) -> None:
     stop = stop_event(duration)
     gateway = Gateway(config)
-    inverter = SimulatedInverter(config.targets[0], pack)
+    (target,) = (it for it in config.targets if isinstance(it, CanTarget))
+    inverter = SimulatedInverter(target, pack)
     with DemoView(config, gateway.snapshot, bms, pack, inverter) as view:
         async with alongside(stop, bms.serve(), inverter.run(), view.refresh()):
             story = asyncio.create_task(_tell(bms, inverter, pause, view, stop))

@@ -5,14 +5,26 @@ example: bms-bridge profiles tianpower
 
 import argparse
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 
+from bridge.cli.register_text import line_rows, print_points
 from bridge.cli.text import Row, print_section
 from bridge.mapping.bms_profile import Block, BmsProfile, Use
 from bridge.mapping.can_profile import CanProfile
 from bridge.mapping.catalog import Profile, built_in_profiles, load_profile
+from bridge.mapping.register_profile import RegisterProfile
 from bridge.mapping.spans import COILS
 from bridge.modbus.port import PortSettings
+
+_SECTIONS: Mapping[str, Callable[[Profile], bool]] = {
+    "Sources (BMS)": lambda it: isinstance(it, BmsProfile),
+    "Targets (inverter, CAN)": lambda it: isinstance(it, CanProfile),
+    "Targets (inverter, Modbus)": lambda it: (
+        it.schema.as_target is not None
+        if isinstance(it, BmsProfile)
+        else isinstance(it, RegisterProfile)
+    ),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,11 +36,11 @@ def execute(arguments: argparse.Namespace) -> int:
         _show(load_profile(arguments.name))
         return 0
     profiles = [load_profile(name) for name in built_in_profiles()]
-    for title, kind in (("Sources (BMS)", BmsProfile), ("Targets (inverter, CAN)", CanProfile)):
+    for title, belongs in _SECTIONS.items():
         rows = (
             (profile.name, f"{profile.schema.title}; evidence: {profile.schema.evidence}")
             for profile in profiles
-            if isinstance(profile, kind)
+            if belongs(profile)
         )
         print_section(title, rows)
     return 0
@@ -42,7 +54,7 @@ def _show(profile: Profile) -> None:
             ("evidence", schema.evidence),
             *(("source", source) for source in schema.sources),
             *schema.notes.items(),
-            *(_line(profile) if isinstance(profile, BmsProfile) else _bus(profile)),
+            *_link(profile),
         ],
     )
     if isinstance(profile, BmsProfile):
@@ -52,6 +64,10 @@ def _show(profile: Profile) -> None:
             print_section(_heading(block), _values(profile, block))
         if profile.writes:
             print_section("Writes, for `set`; untested on hardware", _writes(profile))
+    elif isinstance(profile, RegisterProfile):
+        if profile.schema.options:
+            print_section("Options", _options(profile))
+        print_points(profile)
     else:
         for name, frame in profile.frames.items():
             rows = [(signal, mapped.expression.text) for signal, mapped in frame.signals.items()]
@@ -59,6 +75,12 @@ def _show(profile: Profile) -> None:
                 (signal, repr(text)) for signal, text in profile.schema.frames[name].text.items()
             )
             print_section(f"Frame 0x{frame.message.frame_id:X} {name}", rows)
+
+
+def _link(profile: Profile) -> Iterator[Row]:
+    if isinstance(profile, RegisterProfile):
+        return line_rows(profile)
+    return _line(profile) if isinstance(profile, BmsProfile) else _bus(profile)
 
 
 def _line(profile: BmsProfile) -> Iterator[Row]:
@@ -97,7 +119,7 @@ def _values(profile: BmsProfile, block: Block) -> Iterator[Row]:
         yield "alarms", ", ".join(dict.fromkeys(str(rule.alarm) for rule in block.alarms))
 
 
-def _options(profile: BmsProfile) -> Iterator[Row]:
+def _options(profile: BmsProfile | RegisterProfile) -> Iterator[Row]:
     for name, option in profile.schema.options.items():
         default = option.spell(option.default)
         yield name, f"{option.description}: {option.allowed}; default {default}"

@@ -1,7 +1,7 @@
 """The decision that every target encodes: that of the moment, lowered by what has gone before."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from bridge.battery.alarms import Alarm, Direction, Severity
@@ -51,10 +51,14 @@ def regulate(
     settings: ControlSettings,
     started: float,
     now: float,
+    holds: Iterable[Term] = (),
 ) -> Memory:
+    """`holds` are reasons from outside the battery to keep both currents at 0."""
     state = decide(tracks, settings, started, now)
     if state is None:
         return memory
+    for reason in holds:
+        state = state.without_charge(reason).without_discharge(reason)
     seconds = min(now - memory.at, LONGEST_STEP) if memory.state else 0.0
     heard = [track for track in tracks if track.deadline is not None]
     links = {track.name: link(track, settings, started, now) for track in heard}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from bridge.battery.alarms import Direction
+from bridge.battery.nameplate import Nameplate
 from bridge.battery.nameplate import PackRating as PackRating
 
 # What a resting pack's current may read. Nothing waits for less.
@@ -47,6 +48,10 @@ class ControlSettings:
     discharge_grace: float = 0.0
     on_pack_lost: OnPackLost = OnPackLost.STOP_CHARGING
     charging: Charging = field(default_factory=Charging)
+
+    @property
+    def nameplate(self) -> Nameplate:
+        return Nameplate(self.rating, len(self.required_blocks), self.bank_max_current)
 
     @property
     def is_managed(self) -> bool:

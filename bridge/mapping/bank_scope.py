@@ -6,6 +6,7 @@ from statistics import fmean
 
 from bridge.battery.alarms import Alarm, Severity
 from bridge.battery.charge import Stage
+from bridge.battery.limits import Term
 from bridge.battery.nameplate import Nameplate
 from bridge.battery.state import CEILINGS, FLOORS, BankState
 from bridge.battery.status import Link
@@ -107,6 +108,7 @@ class BankScope(Part):
             "discharge_current_limit": 0.0,
             "charge_voltage_limit": self.get("rated.float_voltage"),
             "discharge_voltage_limit": self.get("rated.discharge_voltage"),
+            "charge_voltage_ceiling": self.get("rated.charge_voltage"),
             "floating": False,
         }
 
@@ -135,8 +137,11 @@ class BankScope(Part):
 
 
 def _decided(state: BankState) -> dict[str, Value]:
+    terms = state.charge_voltage.terms
+    lasting = [terms[term] for term in (Term.CHEMISTRY, Term.BMS) if term in terms]
     return {
         **only(state.outputs(), (*CEILINGS, *FLOORS)),
+        "charge_voltage_ceiling": min(lasting, default=state.charge_voltage.value),
         "floating": state.progress is not None and state.progress.stage is Stage.FLOAT,
         "energy_charged": state.energy.charged_joules / 3600,
         "energy_discharged": state.energy.discharged_joules / 3600,

@@ -21,6 +21,7 @@ Gap = Annotated[Seconds, Field(ge=0, le=5)]
 Patterns = Annotated[list[Annotated[int, Field(ge=0)]], OneOrMore]
 Table = Literal["input", "holding", "coil"]
 WriteMethod = Literal["single", "multiple", "counted"]
+CommandName = Literal["connect", "disconnect", "acknowledge"]
 
 
 def _rate(value: object) -> object:
@@ -163,6 +164,14 @@ class WriteSchema(Schema):
     pending: ExpressionText | None = None
 
 
+class AsTargetSchema(Schema):
+    values: dict[Identifier, ExpressionText] = Field(default_factory=dict)
+    warnings: dict[AlarmName, Annotated[list[AlarmName], OneOrMore]] = Field(default_factory=dict)
+    protections: dict[AlarmName, Annotated[list[AlarmName], OneOrMore]] = Field(
+        default_factory=dict
+    )
+
+
 class MeaningSchema(Schema):
     values: dict[Identifier, Any] = Field(default_factory=dict)
     warnings: list[AlarmName] = []
@@ -195,4 +204,8 @@ class BmsSchema(ProfileSchema):
     write_method: WriteMethod = "multiple"
     write_function: Annotated[int, Field(ge=5, le=127)] | None = None
     writes: dict[Identifier, WriteSchema] = Field(default_factory=dict)
+    commands: dict[CommandName, Annotated[dict[Identifier, Label], Field(min_length=1)]] = Field(
+        default_factory=dict
+    )
+    as_target: AsTargetSchema | None = None
     vectors: list[BmsVectorSchema] = []

@@ -8,10 +8,11 @@ from bridge.errors import InputError, suggestion
 from bridge.mapping.bms_compiler import compile_bms_profile
 from bridge.mapping.bms_profile import BmsProfile
 from bridge.mapping.can_profile import CanProfile, compile_can_profile
+from bridge.mapping.register_profile import RegisterProfile, compile_register_profile
 from bridge.mapping.validation import Faults
 from bridge.mapping.yaml_reader import Document, patched, read_document
 
-Profile: TypeAlias = BmsProfile | CanProfile
+Profile: TypeAlias = BmsProfile | CanProfile | RegisterProfile
 
 MAX_EXTENDS = 8
 
@@ -39,8 +40,10 @@ def load_profile(
             return compile_bms_profile(file.stem, document, options or {})
         case "can":
             return compile_can_profile(file.stem, document, _DATA / "dbc")
+        case "modbus":
+            return compile_register_profile(file.stem, document, options or {})
     faults = Faults(document)
-    faults.add(("kind",), "should be `bms` or `can`")
+    faults.add(("kind",), "should be `bms`, `can` or `modbus`")
     raise faults.error()
 
 

@@ -12,11 +12,17 @@ from bridge.mapping.can_schema import CanVectorSchema
 from bridge.mapping.catalog import Profile
 from bridge.mapping.interpreter import BlockReply
 from bridge.mapping.options import OptionError
+from bridge.mapping.register_profile import RegisterProfile
+from bridge.mapping.register_schema import RegisterVectorSchema
+from bridge.mapping.register_vectors import register_mismatches
 
 
 def failed_vectors(profile: Profile) -> list[str]:
     if isinstance(profile, BmsProfile):
         results = [(v.name, _bms_mismatches(profile, v)) for v in profile.schema.vectors]
+    elif isinstance(profile, RegisterProfile):
+        vectors = profile.schema.vectors
+        results = [(v.name, register_mismatches(profile, v, _alarms(v))) for v in vectors]
     else:
         results = [(v.name, _can_mismatches(profile, v)) for v in profile.schema.vectors]
     return [
@@ -26,7 +32,7 @@ def failed_vectors(profile: Profile) -> list[str]:
     ]
 
 
-def _alarms(vector: MeaningSchema | CanVectorSchema) -> set[Alarm]:
+def _alarms(vector: MeaningSchema | CanVectorSchema | RegisterVectorSchema) -> set[Alarm]:
     return {Alarm(name, Severity.WARNING) for name in vector.warnings} | {
         Alarm(name, Severity.PROTECTION) for name in vector.protections
     }

@@ -13,7 +13,7 @@ from bridge.modbus.messages import LineEvent, Outcome, Reply, Request
 from bridge.modbus.network_port import connect
 from bridge.modbus.port import PortSettings
 from bridge.modbus.rtu_line import RtuLine
-from bridge.modbus.serial_port import open_port
+from bridge.modbus.serial_port import open_port, went_away
 from bridge.modbus.stream import ByteStream
 from bridge.modbus.tcp_line import TcpLine
 
@@ -32,6 +32,8 @@ class Master:
         self._line: Line = RtuLine(settings.frame_gap, report) if is_rtu else TcpLine(report)
         self._least_gap = settings.frame_gap if is_rtu else 0.0
         self._opened = ExitStack()
+        # The lock is fair, so a command and the polls take turns.
+        self._turn = asyncio.Lock()
         self._stream: ByteStream | None = None
         # Whoever had the port before may have used it a moment ago.
         self._last_traffic = time.monotonic()
@@ -44,6 +46,10 @@ class Master:
         self.close()
 
     async def open(self) -> ByteStream:
+        async with self._turn:
+            return await self._open()
+
+    async def _open(self) -> ByteStream:
         if self._stream is None:
             if self._endpoint:
                 descriptor = self._opened.enter_context(await connect(self._endpoint)).fileno()
@@ -69,13 +75,14 @@ class Master:
 
         `at_once` does not wait for a late reply. That risks a garbled try, never a wrong one.
         """
-        if not at_once:
-            await self._wait_out_late_reply(request)
-        reply = await self._try(request, timeout, gap)
-        if reply.outcome is Outcome.GARBLED and not reply.overdue:
-            await self._wait_out_late_reply(request)
-            return replace(await self._try(request, timeout, gap), retried=True)
-        return reply
+        async with self._turn:
+            if not at_once:
+                await self._wait_out_late_reply(request)
+            reply = await self._try(request, timeout, gap)
+            if reply.outcome is Outcome.GARBLED and not reply.overdue:
+                await self._wait_out_late_reply(request)
+                return replace(await self._try(request, timeout, gap), retried=True)
+            return reply
 
     async def _wait_out_late_reply(self, request: Request) -> None:
         if (hold := self.free_at(request) - time.monotonic()) > 0:
@@ -84,7 +91,7 @@ class Master:
     async def _try(self, request: Request, timeout: float, gap: float) -> Reply:
         await self._wait_for_silence(max(gap, self._least_gap), timeout)
         self._drop_dead_connection()
-        stream = await self.open()
+        stream = await self._open()
         try:
             return await self._exchange(stream, request, timeout)
         except OSError as error:
@@ -133,7 +140,4 @@ class Master:
                 f"the connection to {self._endpoint} was lost; check the network, and that no "
                 "other client takes its place"
             )
-        return (
-            f"serial port {self._settings.path} went away ({error.strerror}); "
-            "check the adapter and its USB cable"
-        )
+        return went_away(self._settings, error)

@@ -45,6 +45,13 @@ def open_port(settings: PortSettings) -> Iterator[serial.Serial]:
             _control(port, termios.TIOCNXCL)
 
 
+def went_away(settings: PortSettings, error: OSError) -> str:
+    return (
+        f"serial port {settings.path} went away ({error.strerror}); "
+        "check the adapter and its USB cable"
+    )
+
+
 def _is_pseudo_terminal(port: serial.Serial) -> bool:
     return os.major(os.fstat(port.fileno()).st_rdev) in _PSEUDO_TERMINAL_MAJORS
 

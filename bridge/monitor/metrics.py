@@ -174,7 +174,7 @@ def _links(snapshot: Snapshot) -> Iterator[Metric]:
     )
     yield _gauge(
         "target_up",
-        "1 while the target's interface takes the frames",
+        "1 while the target's interface takes the frames, or its port is open",
         ("target",),
         (((target.name,), target.up) for target in targets),
     )
@@ -183,6 +183,18 @@ def _links(snapshot: Snapshot) -> Iterator[Metric]:
         "Frames handed to a CAN interface, by outcome",
         ("target", "outcome"),
         _by_outcome({target.name: target.frames for target in targets}),
+    )
+    yield _counter(
+        "target_requests",
+        "Requests to a Modbus target, by outcome",
+        ("target", "outcome"),
+        _by_outcome({target.name: target.requests for target in targets}),
+    )
+    yield _counter(
+        "target_closed_connections",
+        "Connections that a Modbus TCP target closed, by reason",
+        ("target", "reason"),
+        _by_outcome({target.name: target.dismissals for target in targets}),
     )
 
 

@@ -1,14 +1,11 @@
 """Serves /metrics from threads of its own, so that no client can hold up the event loop."""
 
 import asyncio
-import errno
 import logging
-import socket
 import socketserver
 import threading
-import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 from http import HTTPStatus
 from typing import Any
 
@@ -16,27 +13,12 @@ from prometheus_client import CollectorRegistry, MetricsHandler
 
 from bridge.battery.status import Snapshot
 from bridge.monitor.metrics import GatewayCollector
-from bridge.runtime.notices import Notice
+from bridge.runtime.listening import ListenAddress, bound
 
 log = logging.getLogger(__name__)
 
 MAX_CLIENTS = 64
 CLIENT_TIMEOUT = 5.0
-REBIND_AFTER = 2.0
-
-_REMEDIES = {
-    errno.EADDRINUSE: "stop the program that has it (`ss -ltnp` names it) or change",
-    errno.EACCES: "ports below 1024 need privileges, so choose a higher one in",
-}
-
-
-@dataclass(frozen=True, slots=True)
-class ListenAddress:
-    host: str
-    port: int
-
-    def __str__(self) -> str:
-        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 
 
 class _Handler(MetricsHandler):
@@ -55,7 +37,7 @@ class _Server(socketserver.ThreadingTCPServer):
     request_queue_size = MAX_CLIENTS
 
     def __init__(self, address: ListenAddress, registry: CollectorRegistry) -> None:
-        self.address_family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
+        self.address_family = address.family
         self._slots = threading.Semaphore(MAX_CLIENTS)
         super().__init__((address.host, address.port), _Handler.factory(registry))
 
@@ -75,7 +57,9 @@ async def serve_metrics(address: ListenAddress, snapshot: Callable[[], Snapshot]
     """Serve until cancelled. An address that cannot be had is retried: control goes on."""
     registry = CollectorRegistry(auto_describe=False)
     registry.register(GatewayCollector(snapshot))
-    server = await _bind(address, registry)
+    server = await bound(
+        partial(_Server, address, registry), "metrics", address, "`monitor.listen`", log
+    )
     log.info("metrics at http://%s/metrics", ListenAddress(address.host, server.server_address[1]))
     loop = asyncio.get_running_loop()
     # The loop only accepts; each request is then read and answered in a thread.
@@ -86,19 +70,3 @@ async def serve_metrics(address: ListenAddress, snapshot: Callable[[], Snapshot]
     finally:
         loop.remove_reader(server)
         server.server_close()
-
-
-async def _bind(address: ListenAddress, registry: CollectorRegistry) -> _Server:
-    notice = Notice(log)
-    while True:
-        try:
-            return _Server(address, registry)
-        except OSError as error:
-            remedy = _REMEDIES.get(error.errno or 0, "give an address of this machine in")
-            notice.say(
-                logging.ERROR,
-                f"cannot serve metrics on {address}: {(error.strerror or '').lower()}; "
-                f"{remedy} `monitor.listen`. Retrying; the gateway runs on meanwhile.",
-                time.monotonic(),
-            )
-        await asyncio.sleep(REBIND_AFTER)

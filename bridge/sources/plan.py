@@ -17,6 +17,8 @@ class PackPlan:
     timeout: float
     gap: float
     cells: int | None = None
+    # Whether commands may be written to it.
+    control: bool = False
 
     def requests(self, span: Span) -> list[ReadRequest]:
         reply_unit = self.profile.replies_from(self.address)

@@ -5,6 +5,7 @@ import logging
 import time
 from collections import Counter
 
+from bridge.battery.commands import Command
 from bridge.errors import DeviceError
 from bridge.modbus.master import Master
 from bridge.modbus.messages import LineEvent, Outcome, Reply, Request
@@ -13,6 +14,8 @@ from bridge.sources.diagnosis import HARMLESS, LINE_EVENTS, diagnose
 from bridge.sources.plan import PackPlan, PortPlan
 from bridge.sources.schedule import PortSchedule
 from bridge.sources.session import Deliver, PackSession
+from bridge.sources.setting import carry_out
+from bridge.sources.survey import Surveyor
 from bridge.sources.transfer import Transfer
 
 log = logging.getLogger(__name__)
@@ -29,13 +32,14 @@ class PortPoller:
         self.path = plan.settings.path
         self.exchanges = {pack.name: dict.fromkeys(map(str, Outcome), 0) for pack in plan.packs}
         self.events = dict.fromkeys(map(str, LineEvent), 0)
-        self._plan = plan
+        self.plan = plan
+        self._master = Master(plan.settings, self._count)
         self._sessions = [PackSession(pack, deliver, plan.slow_round_time) for pack in plan.packs]
         self._health = {pack.name: _PackLog(pack, plan) for pack in plan.packs}
         self._notice = Notice(log)
 
     async def run(self) -> None:
-        with Master(self._plan.settings, self._count) as master:
+        with self._master as master:
             schedule = PortSchedule(self._sessions, time.monotonic, master.free_at)
             while True:
                 try:
@@ -48,11 +52,17 @@ class PortPoller:
                 self.rounds += 1
                 await asyncio.sleep(REOPEN_AFTER)
 
+    async def command(self, pack: PackPlan, command: Command) -> None:
+        """Write and read back while the polls go on. Raises DeviceError unless the BMS obeys."""
+        session = self._sessions[self.plan.packs.index(pack)]
+        surveyor = Surveyor(self.plan.settings, master=self._master)
+        await carry_out(surveyor, session.detected_plan, command)
+
     async def _poll(self, master: Master, schedule: PortSchedule) -> None:
         start = time.monotonic()
-        self._notice.say(logging.INFO, f"polling {self.path}, {self._plan.settings.format}", start)
+        self._notice.say(logging.INFO, f"polling {self.path}, {self.plan.settings.format}", start)
         while True:
-            rounds, end = self.rounds, start + self._plan.poll_interval
+            rounds, end = self.rounds, start + self.plan.poll_interval
             for session, transfer in schedule.cycle(end):
                 pack, request = session.plan, transfer.request
                 is_urgent = schedule.is_urgent(session)

@@ -51,6 +51,11 @@ class PackSession:
         self._believed: set[str] = set()
 
     @property
+    def detected_plan(self) -> PackPlan:
+        """Under the options that its replies have shown."""
+        return replace(self.plan, profile=replace(self._decoder.profile, alternatives=()))
+
+    @property
     def absent(self) -> bool:
         return self.timeouts >= TIMEOUTS_UNTIL_ABSENT
 

@@ -5,8 +5,10 @@ import math
 import time
 from dataclasses import dataclass
 
+from bridge.battery.commands import Command
 from bridge.battery.values import Value
 from bridge.errors import DeviceError
+from bridge.mapping.bms_commands import command_steps
 from bridge.mapping.bms_decoder import PackDecoder
 from bridge.mapping.interpreter import BlockReply
 from bridge.mapping.writes import VALUE, Write
@@ -76,15 +78,17 @@ class Setting:
         reading, *_ = self._decoder.decode([BlockReply(block, reply.data)])
         return reading.values.get(self._write.field)
 
-    async def change(self, value: float) -> ReadBack:
+    async def change(self, value: float, *, if_different: bool = False) -> ReadBack:
         """A write that gets no clear answer may still have worked, so the read-back decides."""
         before = await self.read()
         write = self._write
+        expected = write.reads_back.evaluate({VALUE: value})
+        if if_different and ReadBack(before, expected).agrees:
+            return ReadBack(before, expected)
         request = write_request(self._pack, write, value)
         reply = await self._surveyor.ask(self._pack, request)
         if reply.outcome is Outcome.REFUSED:
             raise self._surveyor.failure(self._pack, request, reply)
-        expected = write.reads_back.evaluate({VALUE: value})
         seen = [before, *await self._read_back(expected)]
         if reply.outcome is not Outcome.OK and all(ReadBack(v, expected).agrees for v in seen):
             raise DeviceError(
@@ -107,3 +111,22 @@ class Setting:
             if ReadBack(seen[-1], expected).agrees or not tries or time.monotonic() > patience:
                 return seen
             await asyncio.sleep(READ_BACK_PAUSE)
+
+
+async def carry_out(surveyor: Surveyor, pack: PackPlan, command: Command) -> None:
+    """Each write of the command. One that fails does not keep a second switch closed."""
+    failures = []
+    for write, value in command_steps(pack.profile)[command]:
+        setting = Setting(surveyor, pack, write.name)
+        try:
+            # A BMS may keep a switch's setting in memory that wears, so it is written sparingly.
+            found = await setting.change(value, if_different=command is not Command.ACKNOWLEDGE)
+        except DeviceError as error:
+            failures.append(str(error))
+        else:
+            if not found.agrees:
+                labels = pack.profile.values[write.field].labels
+                shown = labels.get(found.value) if isinstance(found.value, int) else None
+                failures.append(f"{write.field} reads back as {shown or found.value}")
+    if failures:
+        raise DeviceError("; ".join(failures))

@@ -34,10 +34,15 @@ class Survey:
 class Surveyor:
     """One port, and in `seen` what else its line has carried."""
 
-    def __init__(self, settings: PortSettings, seen: set[LineEvent] | None = None) -> None:
+    def __init__(
+        self,
+        settings: PortSettings,
+        seen: set[LineEvent] | None = None,
+        master: Master | None = None,
+    ) -> None:
         self.settings = settings
         self.seen = set() if seen is None else seen
-        self.master = Master(settings, self.seen.add)
+        self.master = master or Master(settings, self.seen.add)
 
     async def ask(self, pack: PackPlan, request: Request) -> Reply:
         return await self.master.ask(request, pack.timeout, pack.gap)

@@ -16,8 +16,8 @@ notes:
     The BMS reports neither its number of cells nor of probes. The cell list follows `pack.cells`, and the
     probe list the option `probes`. Limits use only the extremes that the BMS reports itself.
   contactor: >-
-    The rack waits for its controller to close the contactor, which `run` never does. Both current
-    limits are 0 until it is closed; `set` can close it.
+    The rack waits for its controller to close the contactor, and both current limits are 0 until
+    then. `set` can close it, and so can a target's command where the source has `control: true`.
   alarms: >-
     The document does not rank its levels. Here level 1 warns, level 2 stops the affected direction, and
     level 3 stops both, so a rack at level 3 for a low cell cannot be recharged through the gateway.
@@ -353,6 +353,45 @@ writes:
     choices: {close: 1, open: 0, "on": 1, "off": 0}
     reads_back: 3 if value == 1 else 0
     pending: contactor == 1 or contactor == 2
+
+commands:
+  connect: {contactor: close}
+  disconnect: {contactor: open}
+
+as_target:
+  values:
+    soh: min(first(soh, 100), 100)
+    # The map cannot say "unknown". Without a probe, charging is barred.
+    temperature_max: first(temperature_max, 20)
+    temperature_min: first(temperature_min, 20)
+    cell_voltage_max_position: cell_voltage_max_position
+    cell_voltage_min_position: cell_voltage_min_position
+    temperature_max_position: temperature_max_position
+    temperature_min_position: temperature_min_position
+    run_state: >-
+      (0 if discharge_current_limit > 0 else 2) if charge_current_limit > 0
+      else 1 if discharge_current_limit > 0 else 4 if any.protection else 3
+    insulation_resistance: 0xFFFF # not measured, and 0 would be a fault
+  # The nearest alarm that has a bit.
+  warnings: &nearest
+    current_high: [charge_current_high, discharge_current_high]
+    temperature_high: &hot [charge_temperature_high, discharge_temperature_high]
+    temperature_low: &cold [charge_temperature_low, discharge_temperature_low]
+    ambient_temperature_high: *hot
+    ambient_temperature_low: *cold
+    short_circuit: discharge_current_high
+    charger_fault: pack_voltage_high
+    charge_limit_ignored: charge_current_high
+    bms_lost: internal_link_fault
+    bms_fault: [] # its only warning bits name a balancer
+  protections:
+    <<: *nearest
+    short_circuit: [charge_current_high, discharge_current_high]
+    bms_fault: bms_fault
+    critical_alarm: bms_fault
+    enclosure_fault: bms_fault
+    gateway_stalled: bms_fault
+    current_sign_fault: measurement_fault
 
 vectors:
   - name: charging, with every block

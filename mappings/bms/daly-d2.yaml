@@ -235,6 +235,10 @@ writes:
   charge_switch: {field: charge_enabled, choices: &switch {"off": 0, "on": 1}}
   discharge_switch: {field: discharge_enabled, choices: *switch}
 
+commands:
+  connect: {charge_switch: "on", discharge_switch: "on"}
+  disconnect: {charge_switch: "off", discharge_switch: "off"}
+
 vectors:
   - name: charging, with every alarm bit
     registers: &charging

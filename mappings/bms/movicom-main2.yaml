@@ -774,6 +774,9 @@ writes:
     reads_back: 0
     pending: acknowledge_errors != 0
 
+commands:
+  acknowledge: {acknowledge_errors: all}
+
 vectors:
   - name: charging, detected as cdab
     registers:

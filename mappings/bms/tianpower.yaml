@@ -225,6 +225,10 @@ writes:
     choices: {"on": 0, "off": 1}
     description: "`off` forces the discharge switch open, which cuts off the load; `on` leaves it to the BMS"
 
+commands:
+  connect: {charge_switch: "on", discharge_switch: "on"}
+  disconnect: {charge_switch: "off", discharge_switch: "off"}
+
 vectors:
   - name: charging
     registers:

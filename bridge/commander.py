@@ -1,0 +1,84 @@
+"""Carries out the commands that targets accept, between the polls of each port."""
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+
+from bridge.battery.commands import Command, ControlStatus, Refusal
+from bridge.battery.limits import Term
+from bridge.battery.nameplate import Nameplate
+from bridge.errors import DeviceError
+from bridge.runtime.notices import Notice
+from bridge.runtime.waiting import wait_until
+from bridge.sources.orders import Orders
+from bridge.sources.plan import PackPlan
+from bridge.sources.poller import PortPoller
+from bridge.targets.board import StateBoard
+
+log = logging.getLogger(__name__)
+
+# Decisions come more often than this, unless control has stalled.
+IDLE_ROUND = 1.0
+
+
+class Commander:
+    def __init__(
+        self,
+        pollers: Sequence[PortPoller],
+        plate: Nameplate,
+        board: StateBoard,
+        hold: Callable[[Term, bool], None],
+    ) -> None:
+        packs = [pack for poller in pollers for pack in poller.plan.packs]
+        self.pollers = [it for it in pollers if any(pack.control for pack in it.plan.packs)]
+        self._orders = Orders(packs, plate)
+        self._board = board
+        self._hold = hold
+        self._silent: set[str] = set()
+        self._is_stopping = False
+        self._received = Notice(log)
+        self._outcomes = {pack.name: Notice(log) for pack in packs if pack.control}
+
+    def status(self) -> ControlStatus:
+        return self._orders.status()
+
+    def refusal(self, command: Command) -> Refusal | None:
+        refusal = self._orders.refusal(command, self._board.view(time.monotonic()))
+        is_too_late = self._is_stopping and self.status().enabled
+        return refusal or (Refusal.UNDELIVERABLE if is_too_late else None)
+
+    def submit(self, command: Command, sender: str) -> None:
+        now = time.monotonic()
+        if self._orders.submit(command, self._board.view(now), now):
+            self._received.say(logging.INFO, f"command `{command}` from {sender}", now)
+        self._hold(Term.DISCONNECT, self._orders.holds_zero)
+
+    def report_controller(self, target: str, *, is_silent: bool) -> None:
+        (self._silent.add if is_silent else self._silent.discard)(target)
+        self._hold(Term.CONTROLLER, bool(self._silent))
+
+    def stop(self) -> None:
+        self._is_stopping = True
+        if unopened := self._orders.unopened:
+            log.warning("stopping before %s has been disconnected", ", ".join(unopened))
+
+    async def run(self, poller: PortPoller) -> None:
+        """For one of `pollers`."""
+        changed = self._board.subscribe()
+        while True:
+            for pack in poller.plan.packs:
+                now = time.monotonic()
+                if command := self._orders.take(pack.name, self._board.view(now), now):
+                    await self._carry_out(poller, pack, command)
+            await wait_until(changed, time.monotonic() + IDLE_ROUND)
+
+    async def _carry_out(self, poller: PortPoller, pack: PackPlan, command: Command) -> None:
+        try:
+            await poller.command(pack, command)
+        except DeviceError as error:
+            level, outcome = logging.ERROR, f"failed: {error}"
+        else:
+            level, outcome = logging.INFO, "is done"
+        now = time.monotonic()
+        self._orders.finish(pack.name, command, now, succeeded=level == logging.INFO)
+        self._outcomes[pack.name].say(level, f"{pack.name}: `{command}` {outcome}", now)

@@ -1,0 +1,199 @@
+"""A profile of registers to serve, with its expressions checked. It knows no battery yet."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from bridge.battery.values import Value
+from bridge.mapping.expressions import Expression, Scope, compile_expression
+from bridge.mapping.modules import OF_MODULES, PART_NUMBERS
+from bridge.mapping.options import variants
+from bridge.mapping.register_map import OF_THE_SERVER
+from bridge.mapping.register_schema import GroupSchema, PointSchema, RegisterSchema
+from bridge.mapping.target_names import RATED, TARGET_NAMES
+from bridge.mapping.validation import Faults, validate
+from bridge.mapping.yaml_reader import Document, KeyPath
+
+VERSION = "gateway.version"
+MAX_LETS = 64
+# Each `let` that uses another adds that one's nesting to its own.
+MAX_LET_DEPTH = 6
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    name: str
+    path: KeyPath
+    schema: PointSchema
+    # Its `names` include those behind each `let`.
+    value: Expression
+    exponent: Expression | None
+    watchdog: Expression | None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Group:
+    name: str
+    path: KeyPath
+    schema: GroupSchema
+    when: Expression
+    points: tuple[Point, ...]
+    groups: tuple["Group", ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class RegisterProfile:
+    name: str
+    schema: RegisterSchema
+    document: Document
+    options: Mapping[str, float | str]
+    lets: Mapping[str, Expression]
+    cells_per_module: Expression
+    cautions: tuple[tuple[Expression, str], ...]
+    groups: tuple[Group, ...]
+
+
+def compile_register_profile(
+    name: str, document: Document, options: Mapping[str, Any]
+) -> RegisterProfile:
+    variant, *others = variants(document, options)
+    schema = validate(variant.document, RegisterSchema)
+    faults = Faults(document)
+    if others:
+        faults.add(("options",), "a target cannot `detect` an option; remove that key")
+    if len(schema.let) > MAX_LETS:
+        faults.add(("let",), f"is over the limit of {MAX_LETS} names")
+    faults.raise_any()
+    compiler = _Compiler(schema, [f"options.{key}" for key in variant.options], faults)
+    profile = RegisterProfile(
+        name=name,
+        schema=schema,
+        document=document,
+        options=variant.options,
+        lets=compiler.lets,
+        cells_per_module=compiler.fixed(("cells_per_module",), schema.cells_per_module, RATED),
+        cautions=tuple(
+            (compiler.fixed(("cautions", key, "when"), caution.when), caution.say)
+            for key, caution in schema.cautions.items()
+        ),
+        groups=compiler.groups((), schema.groups, is_repeated=False),
+    )
+    faults.raise_any()
+    return profile
+
+
+def _written_names(groups: Mapping[str, GroupSchema]) -> Iterator[str]:
+    for group in groups.values():
+        yield from (f"written.{name}" for name, point in group.points.items() if point.write)
+        yield from _written_names(group.groups)
+
+
+class _Compiler:
+    def __init__(self, schema: RegisterSchema, options: Collection[str], faults: Faults) -> None:
+        self.lets: dict[str, Expression] = {}
+        self._faults = faults
+        self._options = options
+        self._written = list(_written_names(schema.groups))
+        self._names = {*TARGET_NAMES, *OF_MODULES, *PART_NUMBERS, *OF_THE_SERVER, VERSION}
+        self._names.update(options, self._written)
+        depths: dict[str, int] = {}
+        for name, text in schema.let.items():
+            if name in self._names:
+                faults.add(("let", name), "is a standard name; choose another")
+            self.lets[name] = expression = self._compile(("let", name), text)
+            depths[name] = 1 + max((depths.get(used, 0) for used in expression.names), default=0)
+            if depths[name] > MAX_LET_DEPTH:
+                faults.add(("let", name), f"ends a chain of over {MAX_LET_DEPTH} names")
+            self._names.add(name)
+
+    def fixed(
+        self, path: KeyPath, text: str, known: Collection[str] = (*RATED, *OF_MODULES)
+    ) -> Expression:
+        """Layout and scale must not move while clients read, so they cannot use a live value."""
+        expression = self._compile(path, text)
+        if live := expression.names - {*known, *self._options, *self.lets}:
+            self._faults.add(path, f"is settled at the start, so it cannot use '{min(live)}'")
+        return expression
+
+    def groups(
+        self, path: KeyPath, schemas: Mapping[str, GroupSchema], *, is_repeated: bool
+    ) -> tuple[Group, ...]:
+        found = []
+        for name, group in schemas.items():
+            here, repeats = (*path, "groups", name), is_repeated or group.each is not None
+            if group.start is not None and is_repeated:
+                self._faults.add((*here, "start"), "a group inside a repeated one cannot have it")
+            points = (
+                self._point((*here, "points", key), key, point, group, is_repeated=repeats)
+                for key, point in group.points.items()
+            )
+            when = self.fixed((*here, "when"), group.when)
+            inner = self.groups(here, group.groups, is_repeated=repeats)
+            found.append(Group(name, here, group, when, tuple(points), inner))
+        return tuple(found)
+
+    def _point(
+        self, path: KeyPath, name: str, point: PointSchema, group: GroupSchema, *, is_repeated: bool
+    ) -> Point:
+        for message in _contradictions(point, group, is_repeated=is_repeated):
+            self._faults.add(path, message)
+        written = f"written.{name}"
+        if point.write and self._written.count(written) > 1:
+            self._faults.add(path, "another point that can be written has this name; change one")
+        if point.text is not None:
+            value = Expression(repr(point.text), frozenset(), lambda _: point.text)
+        elif point.value is None and point.write:
+            value = Expression(written, frozenset([written]), lambda scope: scope.get(written))
+        else:
+            value = self._compile(
+                (*path, "value"), point.value or ("0" if point.flags else "unknown")
+            )
+        if point.flags:
+            flags = point.flags.items()
+            value = _with_flags(
+                value, {bit: self._compile((*path, "flags", bit), text) for bit, text in flags}
+            )
+        exponent = self.fixed((*path, "exponent"), point.exponent) if point.exponent else None
+        write = point.write
+        watchdog = self.fixed((*path, "write", "watchdog"), write.watchdog) if write else None
+        return Point(name, path, point, value, exponent, watchdog)
+
+    def _compile(self, path: KeyPath, text: str) -> Expression:
+        with self._faults.at(*path):
+            own = compile_expression(text, self._names)
+            behind = (self.lets[name].names for name in own.names if name in self.lets)
+            return Expression(own.text, own.names.union(*behind), own.evaluate)
+        return compile_expression("unknown", ())
+
+
+def _contradictions(point: PointSchema, group: GroupSchema, *, is_repeated: bool) -> list[str]:
+    is_word = point.type == "uint16" and not point.bits
+    is_raw = (point.scale, point.offset, point.exponent) == (1, 0, None)
+    bits = int(point.type[4:]) if point.type.startswith("uint") else 0
+    sources = (point.value is not None or bool(point.flags), point.text, point.counts_rest)
+    rules = {
+        "an `address` needs a `start` in its group, and no `each`": point.address is not None
+        and (group.start is None or is_repeated),
+        "give only one of `value` or `flags`, `text` and `counts_rest`": sum(map(bool, sources))
+        > 1,
+        "`text` needs `type: text`, and a `length` that holds it": point.text is not None
+        and (point.type != "text" or len(point.text.encode()) > (point.length or 0)),
+        "`flags` need one unsigned integer that holds them, without a scale": bool(point.flags)
+        and (max(point.flags) >= bits or not is_raw or bool(point.length or point.bits)),
+        "only a holding `uint16` without a scale, and not repeated, can be written": bool(
+            point.write and not (is_word and is_raw and group.table == "holding")
+        )
+        or bool(point.write and is_repeated),
+    }
+    return [message for message, is_broken in rules.items() if is_broken]
+
+
+def _with_flags(value: Expression, flags: Mapping[int, Expression]) -> Expression:
+    def evaluate(scope: Scope) -> Value | None:
+        word = value.evaluate(scope)
+        if not isinstance(word, int | float):
+            return None
+        return int(word) | sum(1 << bit for bit, flag in flags.items() if flag.evaluate(scope))
+
+    names = value.names.union(*(flag.names for flag in flags.values()))
+    return Expression(f"flags {', '.join(map(str, sorted(flags)))}", names, evaluate)

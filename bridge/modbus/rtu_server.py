@@ -1,0 +1,38 @@
+"""A Modbus RTU slave on a serial port."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Callable
+
+from bridge.errors import DeviceError
+from bridge.modbus import rtu
+from bridge.modbus.port import PortSettings
+from bridge.modbus.rtu_listener import RtuListener
+from bridge.modbus.serial_port import open_port, went_away
+from bridge.modbus.stream import ByteStream
+
+
+async def serve_rtu(
+    settings: PortSettings,
+    unit: int,
+    answer: Callable[[bytes, str], bytes],
+    opened: Callable[[], None],
+) -> None:
+    """Until cancelled. Raises DeviceError if the port cannot be opened, or goes away."""
+    with open_port(settings) as port, contextlib.closing(ByteStream(port.fileno())) as stream:
+        opened()
+        listener = RtuListener(unit)
+        try:
+            while True:
+                chunk = await stream.receive()
+                if (request := listener.feed(chunk, time.monotonic())) is None:
+                    continue
+                # The master needs this silence to turn its driver round.
+                await asyncio.sleep(settings.frame_gap)
+                reply = rtu.frame(unit, answer(request, settings.path))
+                listener.replied(reply, time.monotonic() + len(reply) * settings.character_time)
+                with contextlib.suppress(BlockingIOError):  # nobody is reading
+                    stream.send(reply)
+        except OSError as error:
+            raise DeviceError(went_away(settings, error)) from None

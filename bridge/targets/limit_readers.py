@@ -1,0 +1,28 @@
+"""Who has been reading the limits, so that the gateway does not stop before they have the last."""
+
+from collections.abc import Collection
+
+from bridge.modbus.messages import ReadRequest
+
+# Whoever has not asked for this long is not waited for. The slowest inverter asks every 5 s.
+POLLED_WITHIN = 15.0
+MAX_REMEMBERED = 64
+
+
+class LimitReaders:
+    def __init__(self, limits: Collection[tuple[int, int]]) -> None:
+        self._limits = limits
+        # For each client, when it last read each register. The latest client comes last.
+        self._read_at: dict[str, dict[int, float]] = {}
+
+    def note(self, client: str, request: ReadRequest, now: float) -> None:
+        asked = range(request.start, request.start + request.count)
+        read = {at: now for table, at in self._limits if table == request.function and at in asked}
+        if read:
+            self._read_at[client] = self._read_at.pop(client, {}) | read
+            if len(self._read_at) > MAX_REMEMBERED:
+                del self._read_at[next(iter(self._read_at))]
+
+    def all_have_read_since(self, moment: float) -> bool:
+        times = (at for registers in self._read_at.values() for at in registers.values())
+        return not any(moment - POLLED_WITHIN < at < moment for at in times)
