@@ -14,7 +14,7 @@ MAX_CLIENTS = 32
 IDLE_AFTER = 120.0
 # The rest of a request may come this much later. After that, the next byte begins a new one.
 TRUNCATED_AFTER = 0.5
-# Replies that a client has left unread, in bytes, besides what the kernel holds.
+# Bytes of replies that a client has left unread: this many here, and as many in the kernel.
 MAX_UNREAD = 16_384
 # Over TCP the address names the device, and clients that know it send one of these.
 ANY_UNIT = (0, 255)
@@ -49,6 +49,7 @@ class TcpServer:
     async def serve(self, listener: socket.socket) -> None:
         """Until cancelled."""
         loop = asyncio.get_running_loop()
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, MAX_UNREAD)
         # asyncio accepts this many in one go, and each holds a descriptor until it is judged.
         server = await loop.create_server(
             lambda: Connection(self, loop), sock=listener, backlog=MAX_CLIENTS // 4

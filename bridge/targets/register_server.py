@@ -90,7 +90,7 @@ class RegisterServer:
     async def say_farewell(self) -> None:
         """While `run` goes on: wait until those who poll have fetched the final limits."""
         since = time.monotonic()
-        deadline = since + FAREWELL_PATIENCE
+        deadline = since + FAREWELL_PATIENCE * self._up
         while not self._face.readers.all_have_read_since(since) and time.monotonic() < deadline:
             await wait_until(self._asked, deadline)
         if isinstance(where := self._target.where, PortSettings):

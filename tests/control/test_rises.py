@@ -4,6 +4,7 @@ import pytest
 
 from bridge.battery.alarms import Direction
 from bridge.battery.limits import Term
+from bridge.control.regulator import regulate
 from tests.support.timeline import Regulated, Timeline, cells_at, currents, protection, reasons
 
 LFP_NMC_LTO = pytest.mark.parametrize(
@@ -157,3 +158,13 @@ def test_rule_6_time_alone_raises_no_taper():
         state = line.hear(at, cell_voltage_min=3.199 if at else 2.9)
     assert 10 < state.discharge_current.value < 20
     assert line.state(9.9) == state
+
+
+def test_rule_5_a_hold_from_outside_zeroes_both_limits_and_charge_ramps_back():
+    line = Regulated()
+    line.hold(6)
+    tracks, held = list(line.tracks.values()), [Term.DISCONNECT]
+    line.memory = regulate(line.memory, tracks, line.settings, 0.0, line.now, held)
+    assert currents(line.memory.state) == (0, 0)
+    assert reasons(line.memory.state) == (Term.DISCONNECT, Term.DISCONNECT)
+    assert currents(line.hold(1)) == (20, 90)

@@ -1,0 +1,103 @@
+"""A controller's commands, from SunSpec through `run` to the bytes that a BMS is sent."""
+
+from contextlib import contextmanager
+
+from tests.support.devices.bench import side_by_side, source
+from tests.support.devices.bmser import PRECHARGE_FAILED, Bmser
+from tests.support.devices.movicom import Movicom
+from tests.support.devices.slave import Line
+from tests.support.devices.tianpower import TianPower
+from tests.support.masters import TcpMaster, gateway, on_tcp, port_of
+from tests.support.wire import SlcanTap, eventually
+
+CTRL_HB, ALM_RST, STATE, LIMITS, SET_OP = 40089, 40090, 40092, 40115, 40120
+
+
+@contextmanager
+def controlled(folder, profile, device, *more, control=True, **options):
+    with Line(device) as line:
+        sources = [source(profile, line, control=control)]
+        with gateway(folder, sources, on_tcp(options=options), *more) as run:
+            with TcpMaster(port_of(run)) as master:
+                eventually(lambda: master.words(STATE) != [2], "a first reading")
+                yield run, master
+        assert line.violations == []
+
+
+def written(device):
+    return [repr(request) for request in device.writes if request.start != 0x4000]
+
+
+def contactor(folder):
+    rack = Bmser()
+    with SlcanTap() as tap:
+        can = {"profile": "pylontech-lv", "can": {"interface": "slcan", "channel": tap.path}}
+        with controlled(folder, "bmser-hv", rack, can) as (run, master):
+            assert master.words(40087) + master.words(STATE) == [0, 3]
+            assert master.write_one(SET_OP, 2) == 0
+            assert master.words(LIMITS, 2) + master.words(STATE) + master.words(SET_OP) == [
+                0,
+                0,
+                6,
+                2,
+            ]
+            tap.next_limits(0, 0)
+            assert written(rack) == []
+            rack.registers.update({0x2101: 0, 0x2102: 0})
+            master.until(STATE, 1)
+            assert master.write_one(SET_OP, 1) == 0
+            master.until(LIMITS + 1, 750)
+            run.logged("bmser-hv-1: `connect` is done")
+            assert "is lost" not in run.log
+    assert written(rack) == ["01 06 20 10 00 00", "01 06 20 10 00 01"]
+
+
+def failed_precharge(folder):
+    rack = Bmser()
+    rack.registers.update({0x2010: 0, 0x2101: 0, 0x2102: 0})
+    rack.precharge = [1, PRECHARGE_FAILED]
+    with controlled(folder, "bmser-hv", rack) as (run, master):
+        assert (master.words(STATE) + master.words(SET_OP), written(rack)) == ([1, 2], [])
+        assert master.write_one(SET_OP, 1) == 0
+        run.logged("`connect` failed: contactor reads back as precharge failed")
+        assert (master.write_one(SET_OP, 1), master.words(STATE)) == (4, [99])
+    assert written(rack) == ["01 06 20 10 00 01"]
+
+
+def switches_under_load(folder):
+    pack = TianPower()
+    with controlled(folder, "tianpower", pack) as (_, master):
+        assert master.write_one(SET_OP, 2) == 0
+        eventually(lambda: master.words(STATE) == [1], "both switches open", patience=30)
+    assert written(pack) == ["01 10 20 53 00 01 02 00 01", "01 10 20 54 00 01 02 00 01"]
+
+
+def acknowledgement(folder):
+    bms = Movicom()
+    with controlled(folder, "movicom-main2", bms) as (run, master):
+        assert (master.write_one(SET_OP, 2), master.write_one(ALM_RST, 1)) == (3, 0)
+        run.logged("`acknowledge` is done")
+    assert written(bms) == ["20 10 41 00 00 02 04 ff ff ff ff"]
+
+
+def without_control(folder):
+    rack = Bmser()
+    with controlled(folder, "bmser-hv", rack, control=False) as (run, master):
+        assert [master.write_one(SET_OP, word) for word in (2, 1)] == [3, 0]
+        run.logged("refused `disconnect` from 127.0.0.1: that needs `control: true`")
+        master.until(LIMITS, 600, 750)
+    assert written(rack) == []
+
+
+def controller_watchdog(folder):
+    with controlled(folder, "tianpower", TianPower(), controller_timeout="2 s") as (run, master):
+        master.until(LIMITS, 0, 0)
+        run.logged(r"heartbeat has stopped \[controller\]")
+        assert master.write_one(CTRL_HB, 1) == 0
+        master.until(LIMITS + 1, 900)
+
+
+def test_rule_11_commands(tmp_path):
+    cases = contactor, failed_precharge, switches_under_load
+    cases += acknowledgement, without_control, controller_watchdog
+    side_by_side(lambda check: check(tmp_path), {case.__name__: [case] for case in cases})

@@ -1,0 +1,160 @@
+import pytest
+
+from bridge.battery.commands import Command, ControlStatus, Refusal
+from bridge.battery.view import BankView
+from bridge.control.views import pack_views
+from bridge.mapping.catalog import load_profile
+from bridge.sources.orders import Orders
+from bridge.sources.plan import PackPlan
+from tests.support.timeline import Regulated
+
+CONNECT, DISCONNECT, ACKNOWLEDGE = Command
+OPEN = {"charge_switch": False, "discharge_switch": False, "current": 0.0}
+PROFILES = {name: load_profile(name) for name in ("bmser-hv", "movicom-main2", "pace")}
+
+
+class Bank(Regulated):
+    """Each pack is a profile's name, with a `!` where it has `control: true`."""
+
+    def __init__(self, *packs, **keys):
+        super().__init__("ab"[: len(packs)])
+        plans = [
+            PackPlan(name, 1, PROFILES[text.strip("!")], 1, 0, control="!" in text, **keys)
+            for name, text in zip(self.tracks, packs, strict=True)
+        ]
+        self.orders = Orders(plans, self.settings.nameplate)
+        self.hold(1)
+
+    @property
+    def view(self):
+        packs = pack_views(list(self.tracks.values()), self.settings, 0.0, self.now)
+        return BankView(self.memory.state, lambda: packs)
+
+    def refusal(self, command):
+        return self.orders.refusal(command, self.view)
+
+    def submit(self, command):
+        assert self.refusal(command) is None
+        return self.orders.submit(command, self.view, self.now)
+
+    def due(self, seconds=1, succeeded=True, each=None, **changes):
+        """What pack `a` is sent after each of these seconds."""
+        sent = []
+        for _ in range(seconds):
+            self.hold(1, each, **changes)
+            sent.append(command := self.orders.take("a", self.view, self.now))
+            if command:
+                self.orders.finish("a", command, self.now, succeeded=succeeded)
+        return sent
+
+
+def test_rule_11_nothing_is_commanded_because_the_gateway_started():
+    bank = Bank("bmser-hv!")
+    assert bank.due(20, **OPEN) == [None] * 20
+    assert bank.orders.status() == ControlStatus(enabled=True)
+
+
+@pytest.mark.parametrize(
+    ("packs", "refused"),
+    [
+        (["bmser-hv"], [DISCONNECT]),
+        (["pace"], [DISCONNECT]),
+        (["movicom-main2"], [DISCONNECT, ACKNOWLEDGE]),
+        (["movicom-main2!"], [DISCONNECT]),
+        (["bmser-hv!", "bmser-hv"], [DISCONNECT]),
+        (["bmser-hv!", "bmser-hv!"], []),
+    ],
+)
+def test_rule_11_what_would_not_happen_is_refused(packs, refused):
+    bank = Bank(*packs)
+    assert {it: refusal for it in Command if (refusal := bank.refusal(it))} == dict.fromkeys(
+        refused, Refusal.NO_CONTROL
+    )
+
+
+def test_rule_11_without_control_an_accepted_command_writes_nothing():
+    bank = Bank("bmser-hv")
+    assert [bank.submit(CONNECT), bank.submit(ACKNOWLEDGE)] == [False, False]
+    assert bank.due(2, **OPEN) == [None, None]
+
+
+def test_a_command_to_a_lost_pack_cannot_be_delivered():
+    bank = Bank("bmser-hv!", "bmser-hv!")
+    bank.hold(4, {"a": {}})
+    assert bank.refusal(CONNECT) is bank.refusal(DISCONNECT) is Refusal.UNDELIVERABLE
+
+
+@pytest.mark.parametrize("current", [4.9, -4.9])
+def test_a_disconnect_zeroes_the_limits_and_opens_once_the_current_is_under_5_per_cent(current):
+    bank = Bank("bmser-hv!")
+    bank.submit(DISCONNECT)
+    assert bank.orders.holds_zero
+    assert bank.due(3, current=current * 1.03) == [None] * 3
+    assert bank.due(1, current=current) + bank.due(1, **OPEN) == [DISCONNECT, None]
+    assert bank.orders.holds_zero
+
+
+def test_even_without_a_current_the_zero_limits_get_time_to_arrive():
+    bank = Bank("bmser-hv!")
+    bank.hold(1, current=0.0)
+    bank.submit(DISCONNECT)
+    assert bank.orders.take("a", bank.view, bank.now + 0.9) is None
+
+
+def test_a_disconnect_opens_after_10_s_however_often_it_is_repeated():
+    bank = Bank("bmser-hv!")
+    news, sent = zip(*((bank.submit(DISCONNECT), *bank.due()) for _ in range(10)), strict=True)
+    assert news == (True, *[False] * 9)
+    assert sent == (*[None] * 9, DISCONNECT)
+
+
+def test_the_last_current_of_a_bank_that_has_lost_a_pack_opens_nothing_early():
+    bank = Bank("bmser-hv!", "bmser-hv!")
+    bank.submit(DISCONNECT)
+    bank.hold(3, {"a": {}})
+    assert bank.due(7, each={"a": {}}, current=0.0) == [*[None] * 6, DISCONNECT]
+
+
+def test_a_connect_calls_off_a_disconnect_that_still_waits():
+    bank = Bank("bmser-hv!")
+    bank.submit(DISCONNECT)
+    bank.submit(CONNECT)
+    assert not bank.orders.holds_zero
+    assert DISCONNECT not in bank.due(15)
+
+
+def test_a_disconnect_that_fails_is_a_fault_and_is_tried_again_ever_more_slowly():
+    bank = Bank("bmser-hv!")
+    bank.submit(DISCONNECT)
+    sent = bank.due(16, succeeded=False, current=0.0)
+    assert [second for second, command in enumerate(sent, 1) if command] == [1, 3, 7, 15]
+    assert bank.orders.status().failed
+    assert DISCONNECT in bank.due(15, current=0.0)
+    assert not bank.orders.status().failed
+
+
+def test_a_repeated_command_is_sent_again_only_to_a_pack_that_has_left_its_state():
+    bank = Bank("bmser-hv!")
+    sent = []
+    for command, state in ((CONNECT, {}), (CONNECT, OPEN), (CONNECT, {}), (DISCONNECT, OPEN)):
+        bank.submit(command)
+        sent += bank.due(**state)
+    assert sent == [CONNECT, None, CONNECT, DISCONNECT]
+
+
+@pytest.mark.parametrize("release", [ACKNOWLEDGE, DISCONNECT])
+def test_a_failed_precharge_is_not_retried_by_a_controller_that_repeats_itself(release):
+    bank = Bank("bmser-hv!")
+    bank.submit(CONNECT)
+    assert bank.due(3, succeeded=False, **OPEN) == [CONNECT, None, None]
+    assert bank.refusal(CONNECT) is Refusal.UNDELIVERABLE
+    bank.submit(release)
+    bank.submit(CONNECT)
+    assert bank.due(**OPEN) == [CONNECT]
+
+
+def test_an_acknowledgement_is_sent_once():
+    bank = Bank("movicom-main2!")
+    bank.submit(ACKNOWLEDGE)
+    assert bank.due(2, succeeded=False) == [ACKNOWLEDGE, None]
+    assert not bank.orders.holds_zero
