@@ -5,10 +5,12 @@ then save a cell of theirs that runs ahead. The term falls once and then only ri
 ring.
 """
 
+import math
 from dataclasses import dataclass
 
 from bridge.battery.alarms import Direction
 from bridge.control.charge_voltage import BACKOFF_GAIN, VOLTAGE_MARGIN
+from bridge.control.pack_track import PackTrack
 from bridge.control.sample import Sample
 from bridge.control.settings import SENSOR_OFFSET, ControlSettings
 
@@ -17,7 +19,7 @@ NEARLY_FULL = 90.0
 FADED = 0.5
 # Where it waits, on the way from the float to the charge voltage.
 WAITING_POINT = 0.15
-# As a share of the configured current: a pack that takes no more than this has caught up.
+# A pack has caught up when it takes no more than this share of the configured current, and of 1 C.
 CAUGHT_UP = 0.1
 # In volts a second for each cell.
 RISE = 0.0001
@@ -40,7 +42,7 @@ def catch_up_after(
     if sample.voltage < floor and sample.current < 0:
         return None
     excess = sample.voltage - (floor + WAITING_POINT * (full - floor))
-    has_settled = all(abs(track.number("current") or 0.0) <= small for track in sample.charged)
+    has_settled = all(_has_caught_up(track, small) for track in sample.charged)
     if before is None:
         if excess <= 0 or sample.current <= 0 or has_settled or not _has_full_pack(sample):
             return None
@@ -51,6 +53,11 @@ def catch_up_after(
     if before.is_rising or excess <= 0 or sample.current <= small:
         return before
     return CatchUp(max(before.voltage - BACKOFF_GAIN * excess * sample.seconds, floor))
+
+
+def _has_caught_up(track: PackTrack, small: float) -> bool:
+    own = max(CAUGHT_UP * (track.number("capacity_full") or math.inf), SENSOR_OFFSET)
+    return abs(track.number("current") or 0.0) <= min(small, own)
 
 
 def _has_full_pack(sample: Sample) -> bool:

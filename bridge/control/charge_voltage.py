@@ -53,5 +53,7 @@ def backed_off(level: float | None, sample: Sample, settings: ControlSettings) -
         return max(level, rating.pack_voltage(chemistry.float_voltage))
     if level is None or cell < chemistry.rebulk_voltage:
         return None
-    level += BACKOFF_GAIN * max(goal - cell, 0.0) * sample.seconds
+    # Protocols carry CVL in steps of 0.1 V, and one step must not take the cell across the rest.
+    resume = (goal + chemistry.float_voltage) / 2
+    level += BACKOFF_GAIN * max(resume - cell, 0.0) * sample.seconds
     return level if level < full else None

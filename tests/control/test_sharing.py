@@ -189,6 +189,17 @@ class TestAFullPackWaitsForTheOthers:
         assert self.hold(line, 100) == pytest.approx(54.88)
         assert self.hold(line, 300, full=0, behind=10) == 55.2
 
+    @pytest.mark.parametrize(
+        ("capacity", "behind", "rises"),
+        [(50.0, 5.1, False), (50.0, 5, True), (5.0, 1, True), (None, 10, True), (400.0, 11, False)],
+    )
+    def test_a_small_pack_has_caught_up_only_at_a_tenth_of_its_capacity(
+        self, capacity, behind, rises
+    ):
+        line, small = Regulated("ab"), {"capacity_full": capacity}
+        level = self.hold(line, 1, full=0, b=small)
+        assert (self.hold(line, 10, full=0, behind=behind, b=small) > level) is rises
+
     def test_moves_by_the_time_and_not_by_the_reading(self):
         line = Regulated("ab")
         self.hold(line, 1)

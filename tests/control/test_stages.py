@@ -222,18 +222,19 @@ class TestACellRunsAhead:
         line = Regulated()
         (first,) = voltages(line.run(1, **self.AHEAD))
         assert set(voltages(line.run(60, **cells_at(3.38, 3.48)))) == {first}
+        assert set(voltages(line.run(60, **cells_at(3.38, 3.40)))) == {first}
 
     def test_rises_slowly_once_the_cell_has_fallen_back(self):
         line = Regulated()
-        states = line.run(1, **self.AHEAD) + line.run(220, **cells_at(3.35))
+        states = line.run(1, **self.AHEAD) + line.run(440, **cells_at(3.35))
         steps = [after - before for before, after in pairwise(voltages(states))]
-        assert steps[:200] == pytest.approx([0.003] * 200)
+        assert steps[:200] == pytest.approx([0.0015] * 200)
         assert Term.CELL_VOLTAGE not in states[-1].charge_voltage.terms
 
     def test_moves_by_the_time_and_not_by_the_reading(self):
         line = Regulated()
         line.run(1, **self.AHEAD)
-        assert line.hear(1.5, **cells_at(3.35)).charge_voltage.value == pytest.approx(54.5815)
+        assert line.hear(1.5, **cells_at(3.35)).charge_voltage.value == pytest.approx(54.58075)
 
     def test_ends_below_the_rebulk_voltage(self):
         line = Regulated()

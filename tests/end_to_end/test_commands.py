@@ -17,10 +17,10 @@ CTRL_HB, ALM_RST, STATE, LIMITS, SET_OP = 40089, 40090, 40092, 40115, 40120
 def controlled(folder, profile, device, *more, control=True, **options):
     with Line(device) as line:
         sources = [source(profile, line, control=control)]
-        with gateway(folder, sources, on_tcp(options=options), *more) as run:
-            with TcpMaster(port_of(run)) as master:
-                eventually(lambda: master.words(STATE) != [2], "a first reading")
-                yield run, master
+        targets = on_tcp(options=options), *more
+        with gateway(folder, sources, *targets) as run, TcpMaster(port_of(run)) as master:
+            eventually(lambda: master.words(STATE) != [2], "a first reading")
+            yield run, master
         assert line.violations == []
 
 
