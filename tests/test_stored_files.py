@@ -105,3 +105,22 @@ def test_writes(packs, name, value, pdu):
     pack = packs["left-1"]
     write = pack.profile.writes[name]
     assert write_request(pack, write, write.parse(value)).pdu == bytes.fromhex(pdu)
+
+
+def test_modbus_targets_and_a_map_of_the_users_own():
+    config = load_config(ROOT / "tests/stored/modbus-targets.yaml")
+    sunspec, growatt, voltronic, bmser, own = config.targets
+    assert [pack.control for pack in config.ports[0].packs] == [True, True]
+    assert [str(it) for it in (sunspec.where, *sunspec.allow, bmser.where)] == [
+        *("0.0.0.0:502", "192.0.2.0/24", "198.51.100.7/32", "[::1]:1502")
+    ]
+    assert list(sunspec.profile.options.values()) == ["charge", True, 8, 60, "local", "4711"]
+    assert [(it.where.format, it.address) for it in (growatt, voltronic, own)] == [
+        *(("9600 baud 8N1", 1), ("19200 baud 8N1", 1), ("19200 baud 8E1", 9))
+    ]
+    assert (bmser.address, sorted(bmser.registers.writables)) == (3, [0x3010])
+    assert [(it.function, it.start, it.count) for it in own.registers.spans] == [
+        *((3, 0, 2), (4, 0x100, 11))
+    ]
+    assert (own.profile.options["reserve"], own.registers.writables[0].watchdog) == (20, 30)
+    assert failed_vectors(own.profile) == []

@@ -1,3 +1,4 @@
+from bridge.battery.alarms import Direction
 from bridge.battery.status import Link
 from bridge.control.views import pack_views
 from tests.support.timeline import Timeline, protection, warning
@@ -28,3 +29,8 @@ def test_a_pack_without_a_whole_reading_shows_nothing_and_is_waited_for_from_the
     waiting, lost = views(line, 12.9)[1], views(line, 13.0)[1]
     assert (waiting.link, waiting.values, waiting.alarms) == (Link.WAITING, {}, set())
     assert (lost.link, lost.values) == (Link.LOST, {})
+
+
+def test_the_nameplate_is_that_of_all_packs_under_the_banks_own_maximum():
+    plate = Timeline("ab", bank={Direction.CHARGE: 150.0}).settings.nameplate
+    assert [plate.packs, *map(plate.max_current, Direction.BOTH)] == [2, 150, 200]

@@ -2,7 +2,6 @@
 
 import asyncio
 import json
-import os
 import re
 import shutil
 import struct
@@ -17,6 +16,7 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 
 from tests.support.command import Running, call, example_config
 from tests.support.devices.bench import side_by_side
+from tests.support.tools import require
 from tests.support.wire import SlcanTap, Terminal, limits_of, live_block
 
 TRANSPORTS = "tcp", "rtu-tcp", "serial"
@@ -116,9 +116,7 @@ def test_run_outlasts_a_restart_of_pymodbus(tmp_path):
 @pytest.fixture
 def mbpoll():
     """libmodbus's master. It takes the port as `simulate` prints it."""
-    if not shutil.which("mbpoll"):
-        end = pytest.fail if os.environ.get("BMS_BRIDGE_REQUIRE_TOOLS") else pytest.skip
-        end("mbpoll is not installed")
+    require(shutil.which("mbpoll"), "mbpoll")
 
     def poll(port, options, *written):
         host, _, number = port.removeprefix("tcp://").partition(":")

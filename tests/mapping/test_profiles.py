@@ -155,7 +155,7 @@ def test_a_vector_that_does_not_hold_is_reported(own):
         ("extends: pylontech-lv\ndbc: own.yaml", "2: dbc: .*not a valid DBC"),
         ("extends: own.yaml", "1: extends: goes in a circle"),
         ("extends: tianpowr", "1: extends: .*mean 'tianpower'"),
-        ("title: none", "1: kind: should be `bms` or `can`"),
+        ("title: none", "1: kind: should be `bms`, `can` or `modbus`"),
     ],
 )
 def test_a_mistake_is_named_with_its_place(own, text, message):
