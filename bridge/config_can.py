@@ -6,8 +6,12 @@ from bridge.errors import nearest
 from bridge.mapping.can_profile import CanProfile
 from bridge.mapping.validation import Faults
 from bridge.mapping.yaml_reader import KeyPath
+from bridge.modbus.port import device_of
 from bridge.targets.can_bus import CanSettings, check_interface
 from bridge.targets.can_node import CanTarget
+
+# The interfaces whose channel can be opened twice.
+_SHAREABLE = ("socketcan", "socketcand", "virtual")
 
 
 def check_bus(path: KeyPath, can: CanBusSchema, faults: Faults) -> None:
@@ -30,18 +34,51 @@ class CanTargets:
 
     def add(self, path: KeyPath, name: str, profile: CanProfile, can: CanBusSchema) -> CanTarget:
         pack = self._plate.pack
-        voltage = pack.pack_voltage(pack.chemistry.charge_voltage)
-        if not profile.can_carry(voltage):
-            self._warnings.append(
-                f"`{profile.name}` cannot express {voltage:g} V, so the inverter is sent the most "
-                "that its frames hold; use a protocol that is made for this battery"
+        objections = list(profile.objections(self._plate))
+        for objection in objections:
+            battery = f"{pack.cells} {pack.chemistry.name} cells"
+            self._faults.add(
+                (*path, "profile"), f"`{profile.name}` cannot carry {battery}: {objection}"
             )
+        if not objections and (misfit := inexpressible(profile, self._plate)):
+            self._warnings.append(misfit)
         bitrate = can.bitrate or profile.schema.bitrate
         bus = CanSettings(can.interface, can.channel, bitrate, can.model_extra or {})
-        if any(str(other.bus) == str(bus) for other in self._built):
-            self._faults.add(
-                (*path, "can", "channel"),
-                f"{can.channel} is already in use above; each target needs a bus of its own",
-            )
-        self._built.append(CanTarget(name, profile, bus, self._plate))
-        return self._built[-1]
+        target = CanTarget(name, profile, bus, self._plate)
+        for other in self._built:
+            if _place(other.bus) == _place(bus) and (clash := _clash(target, other)):
+                self._faults.add(
+                    (*path, "can", "channel"),
+                    f"{can.channel} is already in use above, by {other.name}, and {clash}; "
+                    "give each target a bus of its own",
+                )
+        self._built.append(target)
+        return target
+
+
+def inexpressible(profile: CanProfile, plate: Nameplate) -> str | None:
+    voltage = plate.pack.pack_voltage(plate.pack.chemistry.charge_voltage)
+    if profile.can_carry(voltage):
+        return None
+    return (
+        f"`{profile.name}` cannot express {voltage:g} V, which its frames would cut short; "
+        "use a protocol that is made for this battery"
+    )
+
+
+def _place(bus: CanSettings) -> tuple[object, ...]:
+    """Two names may lead to one adapter, and one channel's name may be used on several hosts."""
+    return bus.interface, device_of(str(bus.channel)), bus.options.get("host")
+
+
+def _clash(target: CanTarget, other: CanTarget) -> str | None:
+    if target.bus.interface not in _SHAREABLE:
+        return f"{target.bus.interface} can be opened only once"
+    if target.bus.bitrate != other.bus.bitrate:
+        return f"that runs at {other.bus.bitrate} bit/s, not {target.bus.bitrate}"
+    ours, theirs = target.profile, other.profile
+    if both := ours.sent_keys & theirs.sent_keys:
+        return f"both send 0x{min(both)[0]:X}"
+    if taken := (ours.sent_keys & theirs.heard_keys) | (ours.heard_keys & theirs.sent_keys):
+        return f"one would take the other's 0x{min(taken)[0]:X} for the inverter's"
+    return None

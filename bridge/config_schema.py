@@ -107,6 +107,7 @@ class TargetSchema(Schema):
     profile: Line
     can: CanBusSchema
     name: Label | None = None
+    options: Annotated[dict[Identifier, Any], Section] = Field(default_factory=dict)
 
 
 class MonitorSchema(Schema):

@@ -34,7 +34,7 @@ class TargetBuilder:
     def add(self, path: KeyPath, target: TargetSchema) -> None:
         check_bus(path, target.can, self._faults)
         with self._faults.at(*path, "profile"):
-            profile = load_profile(target.profile, self._folder)
+            profile = load_profile(target.profile, self._folder, target.options)
             if not isinstance(profile, CanProfile):
                 raise ValueError(
                     f"`{profile.name}` is not an inverter protocol; see `bms-bridge profiles`"

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from bridge.battery.alarms import Direction
 from bridge.battery.chemistry import Curve
+from bridge.cli import can_text
 from bridge.cli.arguments import add_config
 from bridge.cli.text import Row, print_section, warn
 from bridge.config import Config, load_config
@@ -18,7 +19,6 @@ from bridge.mapping.catalog import Profile
 from bridge.mapping.options import AUTO
 from bridge.mapping.vectors import failed_vectors
 from bridge.sources.plan import PortPlan
-from bridge.targets.can_node import CanTarget
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,12 +29,13 @@ def execute(arguments: argparse.Namespace) -> int:
     config = load_config(arguments.config)
     if failures := [line for profile in _profiles(config) for line in failed_vectors(profile)]:
         raise InputError("\n".join(failures))
+    can_text.refuse_misfits(config.targets)
     print_section("Battery", _battery(config.control))
     print_section("Charging", _charging(config))
     for port in config.ports:
         print_section(f"Port {port.settings.path}", _port(port))
     for target in config.targets:
-        print_section(f"Target {target.name}", _target(target))
+        print_section(f"Target {target.name}", can_text.target_rows(target))
     metrics = f"http://{config.monitor}/metrics" if config.monitor else "off"
     print_section("Monitor", [("metrics", metrics)])
     for warning in config.warnings:
@@ -110,17 +111,6 @@ def _port(port: PortPlan) -> Iterator[Row]:
             f"profile {pack.profile.name}, address {pack.address}, "
             f"timeout {_milliseconds(pack.timeout)}, gap {_milliseconds(gap)}{options}",
         )
-
-
-def _target(target: CanTarget) -> Iterator[Row]:
-    profile = target.profile
-    yield "profile", profile.name
-    yield "bus", f"{target.bus} at {target.bus.bitrate} bit/s"
-    if target.bus.options:
-        # Only the names: an option may be a password.
-        yield "driver options", ", ".join(target.bus.options)
-    identifiers = " ".join(f"0x{frame.message.frame_id:X}" for frame in profile.frames.values())
-    yield "frames", f"{identifiers}, every {profile.schema.period:g} s"
 
 
 def _milliseconds(seconds: float) -> str:

@@ -7,6 +7,7 @@ import argparse
 import math
 from collections.abc import Iterator
 
+from bridge.cli import can_text
 from bridge.cli.text import Row, print_section
 from bridge.mapping.bms_profile import Block, BmsProfile, Use
 from bridge.mapping.can_profile import CanProfile
@@ -42,7 +43,7 @@ def _show(profile: Profile) -> None:
             ("evidence", schema.evidence),
             *(("source", source) for source in schema.sources),
             *schema.notes.items(),
-            *(_line(profile) if isinstance(profile, BmsProfile) else _bus(profile)),
+            *(_line(profile) if isinstance(profile, BmsProfile) else can_text.bus_rows(profile)),
         ],
     )
     if isinstance(profile, BmsProfile):
@@ -53,12 +54,7 @@ def _show(profile: Profile) -> None:
         if profile.writes:
             print_section("Writes, for `set`; untested on hardware", _writes(profile))
     else:
-        for name, frame in profile.frames.items():
-            rows = [(signal, mapped.expression.text) for signal, mapped in frame.signals.items()]
-            rows += (
-                (signal, repr(text)) for signal, text in profile.schema.frames[name].text.items()
-            )
-            print_section(f"Frame 0x{frame.message.frame_id:X} {name}", rows)
+        can_text.print_details(profile)
 
 
 def _line(profile: BmsProfile) -> Iterator[Row]:
@@ -69,12 +65,6 @@ def _line(profile: BmsProfile) -> Iterator[Row]:
     yield "timeout", f"{line.timeout:g} s"
     if line.gap:
         yield "gap", f"{line.gap:g} s"
-
-
-def _bus(profile: CanProfile) -> Iterator[Row]:
-    yield "bit rate", f"{profile.schema.bitrate} bit/s"
-    yield "period", f"{profile.schema.period:g} s"
-    yield "DBC", profile.schema.dbc
 
 
 def _heading(block: Block) -> str:

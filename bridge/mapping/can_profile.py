@@ -1,73 +1,24 @@
 """A CAN profile: the signals of a DBC, each tied to an expression over the bank's state."""
 
-import math
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
-from itertools import combinations
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from cantools.database import Database, Message, Signal, load_string
-from cantools.errors import Error as CantoolsError
-
-from bridge.battery.alarms import ALARMS, Alarm, Severity
-from bridge.battery.state import ALWAYS_MEASURED, CEILINGS, FLOORS, SOMETIMES_MEASURED
-from bridge.battery.values import Value, Values
-from bridge.errors import suggestion
-from bridge.mapping.can_schema import CanSchema, FrameSchema
+from bridge.battery.nameplate import Nameplate
+from bridge.mapping.can_frame import Frame, Key, MappedSignal, Meaning, Packet
+from bridge.mapping.can_frame_compiler import compile_frame
+from bridge.mapping.can_heard import Burst, Heard, Prompt, burst_of, compile_heard
+from bridge.mapping.can_messages import Messages
+from bridge.mapping.can_names import Names, declare_names
+from bridge.mapping.can_schema import CanSchema
 from bridge.mapping.expressions import Expression, compile_expression
-from bridge.mapping.scaling import Rounding, Scaling, integer_range, safe_rounding
+from bridge.mapping.options import Variant, variants
+from bridge.mapping.target_names import RATED, rated
 from bridge.mapping.validation import Faults, validate
-from bridge.mapping.yaml_reader import Document, KeyPath, read_text
+from bridge.mapping.yaml_reader import Document
 
-_NO_ALARMS = {f"{severity}.{name}": False for severity in Severity for name in ALARMS}
-_NAMES = frozenset((*ALWAYS_MEASURED, *SOMETIMES_MEASURED, *CEILINGS, *FLOORS, *_NO_ALARMS))
-# The least that a state can hold. Every signal must have a value even then.
-_SPARSEST_STATE = dict.fromkeys((*ALWAYS_MEASURED, *CEILINGS, *FLOORS), 1.0) | _NO_ALARMS
-_NO_CURRENT = {"charge_current_limit": 0.0, "discharge_current_limit": 0.0}
-
-
-@dataclass(frozen=True, slots=True)
-class MappedSignal:
-    expression: Expression
-    scaling: Scaling
-    rounding: Rounding
-
-    def saturates(self, values: Values) -> bool:
-        value, scaling = self.expression.evaluate({**_SPARSEST_STATE, **values}), self.scaling
-        if not isinstance(value, int | float):
-            return False
-        raw = round((value - scaling.offset) / scaling.scale, 6)
-        return not scaling.lowest <= raw <= scaling.highest
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class Frame:
-    message: Message
-    signals: Mapping[str, MappedSignal]
-    constants: Mapping[str, int]
-    length: int
-    # Whether it carries a limit or an alarm, and so must not wait for its period after a cut.
-    urgent: bool
-
-    def encode(self, values: Values, alarms: Collection[Alarm]) -> bytes:
-        scope: dict[str, Value] = {**values, **_NO_ALARMS}
-        scope.update((f"{alarm.severity}.{alarm.name}", True) for alarm in alarms)
-        raw = dict(self.constants)
-        for name, signal in self.signals.items():
-            value = signal.expression.evaluate(scope)
-            known = value if isinstance(value, int | float) else 0
-            raw[name] = signal.scaling.to_raw(known, signal.rounding)
-        # cantools would raise on overflow and round to nearest, so it gets finished integers.
-        return self.message.encode(raw, scaling=False, strict=False).ljust(self.length, b"\0")
-
-    def decode(self, data: bytes) -> dict[str, float]:
-        """The signals as an inverter reads them; one that is a standard value gets its name."""
-        physical = self.message.decode_simple(data, decode_choices=False)
-        return {
-            signal.expression.text if signal.expression.text in _NAMES else name: value
-            for name, signal in self.signals.items()
-            if isinstance(value := physical[name], int | float)
-        }
+__all__ = ["CanProfile", "Frame", "Key", "MappedSignal", "Packet", "compile_can_profile"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,108 +26,137 @@ class CanProfile:
     name: str
     schema: CanSchema
     frames: Mapping[str, Frame]
+    hears: Mapping[str, Heard] = field(default_factory=dict)
+    greeting: Burst = ()
+    # Whether the inverter wants the contactor closed; None where the protocol cannot say.
+    wish: Expression | None = None
+    requirements: Mapping[str, Expression] = field(default_factory=dict)
+    names: Names = field(default_factory=Names)
+    options: Mapping[str, float | str] = field(default_factory=dict)
+    # The document and the folder of DBCs that it was compiled from.
+    origin: tuple[Document, Path] | None = None
+
+    @property
+    def heard_keys(self) -> frozenset[Key]:
+        """The identifiers that the inverter sends."""
+        return frozenset(heard.key for heard in self.hears.values())
+
+    @property
+    def sent_keys(self) -> frozenset[Key]:
+        copies = (frame.key(index) for heard in self.hears.values() for frame, index in heard.reply)
+        return frozenset((*(frame.key() for frame in self.frames.values()), *copies))
+
+    @property
+    def prompts(self) -> list[Prompt]:
+        return [
+            Prompt(Packet(*heard.key, simulate.data), simulate.every)
+            for heard in self.hears.values()
+            if (simulate := heard.schema.simulate)
+        ]
+
+    def read(self, identifier: int, extended: bool, data: bytes) -> Meaning | None:
+        """What one of our frames says, or None if it is not ours."""
+        key = identifier, extended
+        for frame in self.frames.values():
+            if frame.key() == key:
+                return frame.meaning(data)
+        return Meaning({}, {}) if key in self.sent_keys else None
+
+    def with_options(self, options: Mapping[str, Any]) -> "CanProfile":
+        return compile_can_profile(self.name, *self.origin, options) if self.origin else self
 
     def can_carry(self, voltage: float) -> bool:
         values = {"voltage": voltage, "charge_voltage_limit": voltage}
         signals = (signal for frame in self.frames.values() for signal in frame.signals.values())
-        return not any(s.saturates(values) for s in signals if s.expression.names & values.keys())
+        # A share of the voltage, such as a module's, cannot be judged without the ratings.
+        whole = (s for s in signals if s.reach.names.isdisjoint(RATED))
+        return not any(s.saturates(values) for s in whole if s.reach.names & values.keys())
+
+    def objections(self, plate: Nameplate) -> Iterator[str]:
+        """Why the protocol is not for this battery."""
+        scope = self.names.scope(rated(plate))
+        for name, requirement in self.requirements.items():
+            if (met := requirement.evaluate(scope)) is not None and not met:
+                yield self.schema.requires[name].otherwise
 
 
-def compile_can_profile(name: str, document: Document, built_in_dbcs: Path) -> CanProfile:
-    schema = validate(document, CanSchema)
+def compile_can_profile(
+    name: str, document: Document, built_in_dbcs: Path, options: Mapping[str, Any] | None = None
+) -> CanProfile:
+    variant = _variant(document, options or {})
+    schema = validate(variant.document, CanSchema)
     faults = Faults(document)
-    messages: dict[str, Message] = {}
-    with faults.at("dbc"):
-        folders = document.place(("dbc",))[0].parent, built_in_dbcs
-        messages = _load_dbc(schema.dbc, folders)
+    names = declare_names(schema, variant.options, faults)
+    messages = Messages(document, schema.dbc, built_in_dbcs, _id_offset(schema, names, faults))
+    frames, hears, requirements = {}, {}, {}
+    for key in schema.frames:
+        with faults.at("frames", key):
+            frames[key] = compile_frame(key, schema, messages, names, faults)
     faults.raise_any()
-    if len(schema.frames) * schema.frame_gap > schema.period:
-        faults.add(("frame_gap",), "the frames and their gaps do not fit in `period`; shorten it")
-    frames = {}
-    for frame_name, frame in schema.frames.items():
-        path = ("frames", frame_name)
-        if frame_name in messages:
-            frames[frame_name] = _frame(path, frame, messages[frame_name], schema.pad_to, faults)
-        else:
-            faults.add(path, f"no such message in the DBC; {suggestion(frame_name, messages)}")
+    for key, heard in schema.hears.items():
+        with faults.at("hears", key):
+            hears[key] = compile_heard(key, heard, messages, frames, faults)
+    greeting: Burst = ()
+    with faults.at("greeting"):
+        greeting = burst_of(schema.greeting, frames)
+    wish = None
+    with faults.at("wish"):
+        inputs = {name for name in names.known if name.startswith("input.")}
+        wish = _over(schema.wish, inputs, "inputs", names) if schema.wish else None
+    for key, requirement in schema.requires.items():
+        with faults.at("requires", key, "that"):
+            requirements[key] = _over(requirement.that, set(RATED), "ratings", names)
     faults.raise_any()
-    return CanProfile(name, schema, frames)
-
-
-def _load_dbc(name: str, folders: tuple[Path, ...]) -> dict[str, Message]:
-    try:
-        file = next((folder / name for folder in folders if (folder / name).is_file()), None)
-    except OSError as error:
-        raise ValueError(f"cannot be reached: {error.strerror}") from None
-    if file is None:
-        raise ValueError(f"{name} is neither beside the profile nor built in")
-    try:
-        database = load_string(read_text(file), database_format="dbc")
-    except CantoolsError as error:
-        raise ValueError(f"{file} is not a valid DBC: {str(error)[:300]!r}") from None
-    assert isinstance(database, Database)
-    return {message.name: message for message in database.messages}
-
-
-def _frame(
-    path: KeyPath, schema: FrameSchema, message: Message, pad_to: int, faults: Faults
-) -> Frame:
-    if message.is_multiplexed() or message.length > 8:
-        faults.add(path, "multiplexed messages and those over 8 bytes are not supported")
-    signals, constants = {}, {}
-    for name, text in schema.signals.items():
-        with faults.at(*path, "signals", name):
-            signals[name] = _mapped(_signal(message, name), compile_expression(text, _NAMES))
-    for name, text in schema.text.items():
-        with faults.at(*path, "text", name):
-            constants[name] = _packed(_signal(message, name), text)
-    given = schema.signals.keys() | schema.text.keys()
-    if missing := [signal.name for signal in message.signals if signal.name not in given]:
-        faults.add(path, f"every signal of the DBC needs a value; add {', '.join(missing)}")
-    used = {name for signal in signals.values() for name in signal.expression.names}
-    urgent = bool(used & {*CEILINGS, *FLOORS, *_NO_ALARMS})
-    return Frame(message, signals, constants, max(message.length, pad_to), urgent)
-
-
-def _signal(message: Message, name: str) -> Signal:
-    signals = {signal.name: signal for signal in message.signals}
-    if name not in signals:
-        raise ValueError(f"no such signal in {message.name}; {suggestion(name, signals)}")
-    return signals[name]
-
-
-def _mapped(signal: Signal, expression: Expression) -> MappedSignal:
-    numbers = (signal.scale, signal.offset, signal.minimum or 0, signal.maximum or 0)
-    if not all(abs(number) < 1e20 for number in numbers):
-        raise ValueError("the DBC gives this signal a scale, offset or range past 1e20")
-    if signal.is_float or abs(signal.scale) < 1e-12:
-        raise ValueError("the DBC must make this an integer signal with a scale other than 0")
-    maybe = sorted(expression.names.intersection(SOMETIMES_MEASURED))
-    known = (names for count in range(len(maybe) + 1) for names in combinations(maybe, count))
-    if any(expression.evaluate(_SPARSEST_STATE | dict.fromkeys(k, 1.0)) is None for k in known):
-        raise ValueError("can be unknown; say what to send then, as in `first(soh, 100)`")
-    lowest, highest = integer_range(signal.length, signed=signal.is_signed)
-    if signal.minimum is not None and signal.maximum is not None:
-        low, high = sorted(
-            round((bound - signal.offset) / signal.scale, 6)
-            for bound in (signal.minimum, signal.maximum)
-        )
-        lowest, highest = max(lowest, math.ceil(low)), min(highest, math.floor(high))
-    if lowest > highest:
-        raise ValueError("the DBC gives this signal a range that its bits cannot hold")
-    scaling = Scaling(signal.scale, signal.offset, lowest, highest)
-    mapped = MappedSignal(expression, scaling, safe_rounding(expression.names))
-    if expression.names & _NO_CURRENT.keys() and mapped.saturates(_NO_CURRENT):
-        raise ValueError("the DBC's range for this signal must let it say 0 A")
-    return mapped
-
-
-def _packed(signal: Signal, text: str) -> int:
-    size = signal.length // 8
-    if not text.isascii() or len(text) > size:
-        raise ValueError(f"must be at most {size} ASCII characters")
-    return int.from_bytes(
-        text.encode().ljust(size, b"\0"),
-        "big" if signal.byte_order == "big_endian" else "little",
-        signed=signal.is_signed,
+    origin = document, built_in_dbcs
+    profile = CanProfile(
+        name, schema, frames, hears, greeting, wish, requirements, names, variant.options, origin
     )
+    _check_schedule(profile, faults)
+    faults.raise_any()
+    return profile
+
+
+def _variant(document: Document, options: Mapping[str, Any]) -> Variant:
+    first, *others = variants(document, options)
+    if others:
+        faults = Faults(document)
+        faults.add(("options",), "only a BMS profile can `detect` a choice")
+        raise faults.error()
+    if first.document.data.get("options") == document.data.get("options"):
+        return first
+    # A choice has changed the defaults of other options.
+    changed = {**document.data, "options": first.document.data.get("options", {})}
+    return variants(Document(changed, document.places), options)[0]
+
+
+def _id_offset(schema: CanSchema, names: Names, faults: Faults) -> int:
+    with faults.at("id_offset"):
+        offset = compile_expression(schema.id_offset, names.constants).evaluate(names.constants)
+        if isinstance(offset, int | float) and offset >= 0 and offset == int(offset):
+            return int(offset)
+        raise ValueError("should give a whole number, 0 or more")
+    return 0
+
+
+def _over(text: str, allowed: set[str], kind: str, names: Names) -> Expression:
+    expression = names.compile(text)
+    if others := names.reach(expression).names - allowed:
+        raise ValueError(f"may depend only on {kind} and options, not on {min(others)}")
+    return expression
+
+
+def _check_schedule(profile: CanProfile, faults: Faults) -> None:
+    schema = profile.schema
+    bursts = profile.greeting, *(heard.reply for heard in profile.hears.values())
+    in_bursts = {frame for burst in bursts for frame, _ in burst}
+    for name, frame in profile.frames.items():
+        if frame.period is None and frame not in in_bursts:
+            faults.add(("frames", name), "is never sent; give a `period`, or name it in a `reply`")
+        elif frame.period and frame.period < schema.least_period:
+            faults.add(("least_period",), f"is longer than the period of {name}; shorten it")
+    gap = "least_gap" if schema.least_gap > schema.frame_gap else "frame_gap"
+    rate = sum(1 / frame.period for frame in profile.frames.values() if frame.period)
+    if round(rate * getattr(schema, gap), 9) > 1:
+        faults.add((gap,), "the frames and their gaps do not fit in `period`; shorten it")
+    if schema.start == "when_heard" and not profile.hears:
+        faults.add(("start",), "needs the inverter's frames under `hears`")

@@ -38,7 +38,7 @@ def load_profile(
         case "bms":
             return compile_bms_profile(file.stem, document, options or {})
         case "can":
-            return compile_can_profile(file.stem, document, _DATA / "dbc")
+            return compile_can_profile(file.stem, document, _DATA / "dbc", options)
     faults = Faults(document)
     faults.add(("kind",), "should be `bms` or `can`")
     raise faults.error()

@@ -1,13 +1,13 @@
 """What every profile says of itself, whatever its kind."""
 
 import contextlib
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from bridge.battery.alarms import ALARMS
 from bridge.errors import suggestion
-from bridge.mapping.scalars import Label, Line
+from bridge.mapping.scalars import Identifier, Label, Line
 from bridge.mapping.validation import Schema
 
 MAX_DIGITS = 32_768
@@ -42,9 +42,25 @@ ExpressionText = Annotated[str, BeforeValidator(_as_text)]
 HexBytes = Annotated[bytes, BeforeValidator(_from_hex)]
 
 
+class InverterSchema(Schema):
+    """What an owner needs to know of an inverter that takes this profile."""
+
+    maker: Line
+    models: Line
+    # False where another profile serves these models better.
+    preferred: bool = True
+    # As they are written under the target's `options`.
+    options: dict[Identifier, Any] = Field(default_factory=dict)
+    setting: Line = "Not known"
+    at_zero_limits: Line = "Not known"
+    on_silence: Line = "Not known"
+    evidence: Line
+
+
 class ProfileSchema(Schema):
     kind: str
     title: Line
     evidence: Literal["capture", "document", "inferred"]
     sources: Annotated[list[Line], Field(min_length=1)]
     notes: dict[Label, str] = Field(default_factory=dict)
+    inverters: list[InverterSchema] = []

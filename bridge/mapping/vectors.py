@@ -95,6 +95,11 @@ def _misread(
 
 
 def _can_mismatches(profile: CanProfile, vector: CanVectorSchema) -> Iterator[str]:
+    try:
+        profile = profile.with_options(vector.options)
+    except OptionError as error:
+        yield str(error)
+        return
     for name, stated in vector.frames.items():
         if name not in profile.frames:
             yield f"the profile has no frame '{name}'"

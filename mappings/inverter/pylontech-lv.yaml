@@ -1,4 +1,4 @@
-kind: can
+extends: common/can.yaml
 title: Pylontech low-voltage CAN (48 V)
 evidence: capture
 sources:
@@ -16,7 +16,6 @@ notes:
     go on charging at a limit of 0 A. Do not use this profile there.
 
 dbc: pylontech-lv.dbc
-bitrate: 500000
 period: 1 s
 frame_gap: 20 ms # receivers with two buffers lose frames of a tight burst
 pad_to: 8 # Sol-Ark takes nothing shorter
@@ -25,80 +24,52 @@ frames:
   Limits:
     signals:
       charge_voltage_limit_v: charge_voltage_limit
-      charge_current_limit_a: charge_current_limit
-      discharge_current_limit_a: discharge_current_limit
+      charge_current_limit_a: sent_charge_limit
+      discharge_current_limit_a: sent_discharge_limit
       discharge_voltage_limit_v: discharge_voltage_limit
   Charge:
     signals:
-      soc_pct: soc
+      soc_pct: sent_soc
       soh_pct: first(soh, 100)
   Measurements:
     signals:
       voltage_v: voltage
       current_a: current
-      # The frame cannot say "unknown". Without a probe, charging is barred and a warning is set.
-      temperature_c: first(temperature_mean, 20)
+      temperature_c: mean_temperature
   Alarms:
     signals:
-      protection_voltage_high: >-
-        protection.cell_voltage_high or protection.pack_voltage_high or protection.soc_high
-        or protection.charger_fault
-      protection_voltage_low: >-
-        protection.cell_voltage_low or protection.pack_voltage_low or protection.soc_low
-      protection_temperature_high: >-
-        protection.temperature_high or protection.charge_temperature_high
-        or protection.discharge_temperature_high or protection.ambient_temperature_high
-        or protection.switch_temperature_high
-      protection_temperature_low: >-
-        protection.temperature_low or protection.charge_temperature_low
-        or protection.discharge_temperature_low or protection.ambient_temperature_low
-      protection_discharge_current: >-
-        protection.discharge_current_high or protection.current_high or protection.short_circuit
-      protection_charge_current: >-
-        protection.charge_current_high or protection.current_high or protection.charge_limit_ignored
-      protection_system_error: >-
-        protection.bms_lost or protection.bms_fault or protection.internal_link_fault
-        or protection.measurement_fault or protection.temperature_sensor_fault
-        or protection.gateway_stalled or protection.soh_low or protection.cell_imbalance
-        or protection.temperature_imbalance or protection.insulation_fault
-        or protection.enclosure_fault or protection.switch_fault or protection.critical_alarm
-        or protection.current_sign_fault
-      warning_voltage_high: >-
-        warning.cell_voltage_high or warning.pack_voltage_high or warning.soc_high
-        or warning.charger_fault
-      warning_voltage_low: warning.cell_voltage_low or warning.pack_voltage_low or warning.soc_low
-      warning_temperature_high: >-
-        warning.temperature_high or warning.charge_temperature_high
-        or warning.discharge_temperature_high or warning.ambient_temperature_high
-        or warning.switch_temperature_high
-      warning_temperature_low: >-
-        warning.temperature_low or warning.charge_temperature_low
-        or warning.discharge_temperature_low or warning.ambient_temperature_low
-      warning_discharge_current: >-
-        warning.discharge_current_high or warning.current_high or warning.short_circuit
-      warning_charge_current: >-
-        warning.charge_current_high or warning.current_high or warning.charge_limit_ignored
-      warning_system_error: >-
-        warning.bms_lost or warning.bms_fault or warning.internal_link_fault
-        or warning.measurement_fault or warning.temperature_sensor_fault
-        or warning.gateway_stalled or warning.soh_low or warning.cell_imbalance
-        or warning.temperature_imbalance or warning.insulation_fault
-        or warning.enclosure_fault or warning.switch_fault or warning.critical_alarm
-        or warning.current_sign_fault
+      protection_voltage_high: protection.voltage_high
+      protection_voltage_low: protection.voltage_low
+      protection_temperature_high: protection.hot_charging or protection.hot_discharging
+      protection_temperature_low: protection.cold_charging or protection.cold_discharging
+      protection_discharge_current: protection.discharge_current or protection.short_circuit
+      protection_charge_current: protection.charge_current
+      protection_system_error: protection.system
+      warning_voltage_high: warning.voltage_high
+      warning_voltage_low: warning.voltage_low
+      warning_temperature_high: warning.hot_charging or warning.hot_discharging
+      warning_temperature_low: warning.cold_charging or warning.cold_discharging
+      warning_discharge_current: warning.discharge_current or warning.short_circuit
+      warning_charge_current: warning.charge_current
+      warning_system_error: warning.system
       module_count: pack_count
     text:
       signature: PN
   Requests:
     signals:
-      # Inverters differ in whether they read the flag or the limit, so the two must agree.
-      charge_enable: charge_current_limit >= 0.1
-      discharge_enable: discharge_current_limit >= 0.1
-      force_charge_1: false
-      force_charge_2: false
+      charge_enable: may_charge
+      discharge_enable: may_discharge
+      # Makers disagree on which of the two is which.
+      force_charge_1: force_charge
+      force_charge_2: force_charge
       full_charge_request: false
   Manufacturer:
     text:
       manufacturer: "PYLON   "
+
+hears:
+  Heartbeat: {id: 0x305, simulate: {data: "00*8", every: 1 s}}
+  WideHeartbeat: {id: 0x305, extended: true} # from a Schneider
 
 vectors:
   - name: a healthy bank of two, charging
