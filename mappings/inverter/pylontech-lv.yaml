@@ -71,6 +71,35 @@ hears:
   Heartbeat: {id: 0x305, simulate: {data: "00*8", every: 1 s}}
   WideHeartbeat: {id: 0x305, extended: true} # from a Schneider
 
+inverters:
+  - maker: Deye
+    models: Deye SUN-3.6K to 12K; Sunsynk is taken to be the same
+    setting: Lithium, mode 00
+    at_zero_limits: >-
+      At CCL 0 on a full battery, one discharged the pack. Off-grid, high-voltage models heed only SOC
+      and not DCL, and these may too: see `force_soc`
+    on_silence: W31 or F58. Whether it then stops is not known
+    evidence: Reports from users of several projects
+  - maker: Growatt
+    models: SPF 5000ES
+    setting: LI, protocol L52
+    at_zero_limits: One stopped charging at CCL 0
+    on_silence: It cuts its AC output, by the manual of a smaller SPF
+    evidence: Users' reports
+  - maker: Sofar
+    models: HYD-ES, ME3000SP
+    options: {zero_current: 0.1 A}
+    setting: Battery type Automatic. One user had to add 120 ohm at the inverter
+    at_zero_limits: Zeros seem to be ignored, so 0.1 A is sent in their place
+    evidence: Users' reports; one source for the zeros
+  - maker: Sol-Ark
+    models: 48 V models
+    evidence: Sol-Ark's document
+  - maker: MidNite
+    models: AIO
+    setting: PYLON
+    evidence: Users' reports
+
 vectors:
   - name: a healthy bank of two, charging
     values: &healthy
@@ -110,3 +139,10 @@ vectors:
     frames:
       Limits: "28 02 00 00 FF 7F D1 01"
       Requests: "40 00 00 00 00 00 00 00"
+  - name: the quirks, on an empty battery that may charge
+    options: {zero_current: 0.1, force_soc: true, force_charge_below: 10}
+    values: {<<: *healthy, soc: 6, discharge_current_limit: 0}
+    frames:
+      Limits: "28 02 DC 05 01 00 D0 01"
+      Charge: "00 00 61 00 00 00 00 00"
+      Requests: "B0 00 00 00 00 00 00 00"

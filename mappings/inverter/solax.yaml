@@ -1,0 +1,110 @@
+extends: common/can-solax-foxess.yaml
+title: SolaX high-voltage CAN (Triple Power)
+sources:
+  - "Layout: recordings of two batteries in https://github.com/rand12345/solax_can_bus"
+  - "Battery types and the Ultra's frames: https://github.com/dalathegreat/Battery-Emulator and its wiki."
+notes:
+  battery-type: >-
+    The inverter works out a voltage window from battery_type and modules, and raises BattVoltFault
+    outside it. Type 0x83 is 2 to 13 LFP modules of 44.8 to 58.4 V; nothing is known of more. Type
+    0x50 with 0 modules suits 290 to 404 V on old firmware, and 0x51 where that gives IE102.
+
+dbc: solax.dbc
+
+options:
+  battery_type:
+    description: The type code that the inverter is told
+    default: 0x83
+    range: [0, 0xFF]
+    step: 1
+    hexadecimal: true
+  modules:
+    description: The module count that it is told; with type 0x83, 0 counts one for each 51.2 V
+    default: 0
+    range: [0, 32]
+    step: 1
+  series:
+    description: The inverter's series; an Ultra gets two more frames
+    default: standard
+    choices:
+      standard: {}
+      ultra:
+        frames:
+          UltraMark: {data: "01 50 00*6"}
+          UltraCharge:
+            signals:
+              rated_energy_wh: full_capacity * rated.voltage
+              soh_pct: first(soh, 100)
+              soc_pct: sent_soc
+        hears:
+          StatusRequest:
+            reply: [Limits, Measurements, Extremes, Status, CellVoltages, Unit, Energy, UltraMark,
+                    UltraCharge]
+
+let:
+  modules: likely_modules if options.modules == 0 and options.battery_type == 0x83 else options.modules
+
+frames:
+  Unit:
+    signals:
+      fault_code: 0
+      battery_type_code: options.battery_type
+      firmware: 0x22
+      unit: 2
+
+inverters:
+  - maker: SolaX
+    models: X1, X3
+    setting: Nothing known; on BattVoltFault, change `battery_type` and `modules`
+    evidence: Frames from an X3 with its battery, and users' reports
+  - maker: SolaX
+    models: Ultra
+    options: {series: ultra}
+    evidence: Users' reports; the extra frames have one source
+  - maker: FoxESS
+    models: AC1, and some H1 and KH
+    evidence: Frames from one inverter with a battery of this kind, and users' reports
+
+vectors:
+  - name: seven modules, discharging, before the inverter's wish
+    values: &healthy
+      voltage: 368.2
+      current: -20.5
+      soc: 64
+      soh: 98
+      cycles: 300
+      capacity_full: 100
+      temperature_mean: 21.5
+      temperature_max: 24
+      temperature_min: -2
+      cell_voltage_max: 3.3
+      cell_voltage_min: 3.24
+      charge_voltage_limit: 386.4
+      discharge_voltage_limit: 324.8
+      charge_current_limit: 40
+      discharge_current_limit: 50
+      energy_charged: 123400
+      pack_count: 1
+      rated.cells: 112
+      rated.voltage: 358.4
+    frames:
+      Limits: "18 0F B0 0C 90 01 F4 01"
+      Measurements: "62 0E 33 FF 40 00 F6 08"
+      Extremes: "F0 00 EC FF 21 00 20 00"
+      Status: "D7 00 07 00 00 00 2C 01"
+      CellVoltages: "00 00 E4 0C 00 00 A8 0C"
+      Unit: "00 00 00 00 83 00 22 02"
+      Energy: "07 0A 00 00 08 E2 01 00"
+      Serial1: "00 42 52 49 44 47 45 30"
+  - name: asked to close, as a type without modules
+    options: {battery_type: 0x51}
+    values: {<<: *healthy, input.close: 1, index: 3}
+    frames:
+      Status: "D7 00 00 00 01 00 2C 01"
+      Unit: "00 00 00 00 51 00 22 02"
+      Serial1: "03 00*7"
+  - name: an Ultra
+    options: {series: ultra}
+    values: *healthy
+    frames:
+      UltraCharge: "00 8C 00 00 62 40 00 00"
