@@ -17,7 +17,7 @@ from bridge.state_file import StateFile
 from bridge.targets.board import StateBoard
 from bridge.targets.can_node import CanNode
 
-FAREWELL_TIMEOUT = 2.0
+FAREWELL_TIMEOUT = 7.0
 
 
 class Gateway:

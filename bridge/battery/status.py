@@ -16,6 +16,12 @@ class Link(StrEnum):
     LOST = "lost"
 
 
+class InverterLink(StrEnum):
+    HEARD = "heard"
+    SILENT = "silent"
+    BUS_OFF = "bus-off"
+
+
 @dataclass(frozen=True, slots=True)
 class PackStatus:
     """Values and alarms that have gone stale are left out."""
@@ -33,6 +39,8 @@ class TargetStatus:
     name: str
     up: bool
     frames: Mapping[str, int]
+    # None where nothing can be told of the other side.
+    inverter: InverterLink | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ from bridge.battery.alarms import Alarm
 from bridge.battery.charge import Stage
 from bridge.battery.limits import Limit
 from bridge.battery.state import CEILINGS, FLOORS, BankState
-from bridge.battery.status import Link, Snapshot
+from bridge.battery.status import InverterLink, Link, Snapshot
 from bridge.battery.values import QUANTITIES, Shape, Values, number
 
 PREFIX = "bms_bridge_"
@@ -177,6 +177,17 @@ def _links(snapshot: Snapshot) -> Iterator[Metric]:
         "1 while the target's interface takes the frames",
         ("target",),
         (((target.name,), target.up) for target in targets),
+    )
+    yield _gauge(
+        "inverter_link",
+        "1 for the status of the inverter's side of a target, 0 for the others",
+        ("target", "status"),
+        (
+            ((target.name, status), status is target.inverter)
+            for target in targets
+            if target.inverter
+            for status in InverterLink
+        ),
     )
     yield _counter(
         "can_frames",

@@ -1,38 +1,42 @@
 """One CAN bus, with failures put into words. The only module that touches python-can.
 
-Every call may block, as some drivers do.
+Every call may block, as some drivers do, unless it says otherwise.
 """
 
 import contextlib
 import errno
+import os
+import select
+import socket
+import termios
 import time
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
 
 import can
-from serial import SerialTimeoutException
+from can.typechecking import CanFilter
 
-from bridge.errors import DeviceError, suggestion
+from bridge.errors import suggestion
+from bridge.mapping.can_frame import Key, Packet
+from bridge.targets.can_faults import BusFullError, explain
+from bridge.targets.can_settings import CanSettings
+from bridge.targets.can_wire import (
+    ERROR_CLASSES,
+    Arrival,
+    SlcanReader,
+    controller_news,
+)
+
+__all__ = ["BusFullError", "CanBus", "CanSettings", "check_interface", "explain"]
 
 SEND_TIMEOUT = 0.05
+# A flood is taken in portions, so that others have their turn.
+_MOST_AT_ONCE = 32
+_EVERY_BIT = 0x1FFFFFFF
+# Linux's CAN_RAW_ERR_FILTER, which not every Python names.
+_ERROR_FILTER = 2
 
 # slcan would sleep for 2 s, longer than some inverters wait for a restarting gateway.
 _INTERFACE_DEFAULTS: Mapping[str, Mapping[str, object]] = {"slcan": {"sleep_after_open": 0}}
-
-
-class BusFullError(DeviceError):
-    """The frame was dropped, but the bus need not be opened again."""
-
-
-@dataclass(frozen=True, slots=True)
-class CanSettings:
-    interface: str
-    channel: str | int
-    bitrate: int
-    options: Mapping[str, object]
-
-    def __str__(self) -> str:
-        return f"{self.channel} ({self.interface})"
 
 
 def check_interface(name: str) -> None:
@@ -44,15 +48,25 @@ def check_interface(name: str) -> None:
 
 
 class CanBus:
-    def __init__(self, settings: CanSettings) -> None:
+    def __init__(self, settings: CanSettings, wanted: Collection[Key] | None = None) -> None:
+        """Only the `wanted` identifiers are received; by default, all."""
         self.settings = settings
+        # Readable when `arrived` has news. None for a driver that can only be waited in.
+        self.descriptor: int | None = None
+        self._wanted = wanted
         self._bus: can.BusABC | None = None
+        self._slcan: SlcanReader | None = None
 
     def open(self) -> None:
+        self.close()
         settings = self.settings
-        options = {**_INTERFACE_DEFAULTS.get(settings.interface, {}), **settings.options}
+        options = {
+            "can_filters": _filters(self._wanted),
+            **_INTERFACE_DEFAULTS.get(settings.interface, {}),
+            **settings.options,
+        }
         with self._explained():
-            self._bus = can.Bus(
+            self._bus = bus = can.Bus(
                 settings.channel,
                 settings.interface,
                 config_context=None,
@@ -60,6 +74,11 @@ class CanBus:
                 bitrate=settings.bitrate,
                 **options,
             )
+            if settings.interface == "socketcan":
+                self.descriptor = _tuned(bus.socket).fileno()  # type: ignore[attr-defined]
+            elif settings.interface == "slcan":
+                with contextlib.suppress(NotImplementedError):
+                    self.descriptor, self._slcan = bus.fileno(), SlcanReader(self._wanted)
 
     def send(self, identifier: int, data: bytes, *, extended: bool = False) -> None:
         message = can.Message(arbitration_id=identifier, is_extended_id=extended, data=data)
@@ -77,11 +96,44 @@ class CanBus:
                     frames.append((message.arbitration_id, bytes(message.data)))
         return frames
 
+    def arrived(self, timeout: float = 0.0) -> list[Arrival]:
+        """Waits only for the first arrival. With a `descriptor` and no timeout, it never blocks."""
+        arrivals: list[Arrival] = []
+        with self._explained():
+            if self._slcan and self.descriptor is not None:
+                return [*self._slcan.feed(_read(self.descriptor, timeout))]
+            for count in range(_MOST_AT_ONCE):
+                if (message := self._open_bus().recv(0.0 if count else timeout)) is None:
+                    break
+                if arrival := self._meaning(message):
+                    arrivals.append(arrival)
+        return arrivals
+
+    def discard_unsent(self) -> None:
+        """Empty a serial adapter's queue, which frees a call that waits on it. It never blocks."""
+        if self._slcan and self.descriptor is not None:
+            with contextlib.suppress(termios.error):
+                termios.tcflush(self.descriptor, termios.TCOFLUSH)
+
     def close(self) -> None:
         bus, self._bus = self._bus, None
+        self.descriptor = self._slcan = None
         if bus is not None:
             with contextlib.suppress(Exception):
                 bus.shutdown()
+        # slcan skips this if its adapter is gone, and one held open returns under another name.
+        if port := getattr(bus, "serialPortOrig", None):
+            with contextlib.suppress(OSError):
+                port.close()
+
+    def _meaning(self, message: can.Message) -> Arrival | None:
+        key, data = (message.arbitration_id, message.is_extended_id), bytes(message.data)
+        if message.is_error_frame:
+            # Other drivers lay these out in ways of their own.
+            known = self.settings.interface == "socketcan"
+            return controller_news(message.arbitration_id, data) if known else None
+        wanted = self._wanted is None or key in self._wanted
+        return Packet(*key, data) if wanted and not message.is_remote_frame else None
 
     def _open_bus(self) -> can.BusABC:
         if self._bus is None:
@@ -96,41 +148,27 @@ class CanBus:
             raise explain(error, self.settings) from None
 
 
-def explain(error: BaseException, settings: CanSettings) -> DeviceError:
-    cause = error.__cause__ or error
-    code = getattr(cause, "errno", None) or getattr(error, "error_code", None)
-    bus = f"CAN interface {settings}"
-    if (
-        code == errno.ENOBUFS
-        or isinstance(cause, SerialTimeoutException)
-        or "buffer full" in str(error)
-    ):
-        return BusFullError(
-            f"{bus} takes no more frames, most likely because nothing acknowledges them; check "
-            f"that the inverter is on, the cable, the termination and {settings.bitrate} bit/s"
-        )
-    match code:
-        case errno.ENETDOWN:
-            problem = (
-                f"is down; bring it up with `sudo ip link set {settings.channel} up type can "
-                f"bitrate {settings.bitrate} restart-ms 100`"
-            )
-        case errno.ENODEV | errno.ENXIO | errno.ENOENT:
-            problem = (
-                "does not exist; plug in the adapter, or correct `channel` "
-                "(see `ip link` or `ls /dev/serial/by-id`)"
-            )
-        case errno.EAFNOSUPPORT | errno.EPROTONOSUPPORT:
-            problem = (
-                "is not available, as this kernel offers no CAN; run `sudo modprobe can_raw`, "
-                "or use a serial adapter with `interface: slcan`"
-            )
-        case errno.EACCES | errno.EPERM:
-            problem = (
-                "may not be opened by this user: permission denied; add the user to the "
-                "adapter's group (`sudo usermod -aG dialout USER`) and log in again"
-            )
-        case _:
-            reason = " ".join(str(cause).split())
-            problem = f"failed ({reason}); check the adapter, its driver and the keys under `can`"
-    return DeviceError(f"{bus} {problem}")
+def _filters(wanted: Collection[Key] | None) -> list[CanFilter] | None:
+    if wanted is None:
+        return None
+    # To python-can, no filter means every frame.
+    return [
+        {"can_id": key, "can_mask": _EVERY_BIT if wide else 0x7FF, "extended": wide}
+        for key, wide in wanted or [(_EVERY_BIT, True)]
+    ]
+
+
+def _tuned(raw: socket.socket) -> socket.socket:
+    raw.setsockopt(socket.SOL_CAN_RAW, _ERROR_FILTER, ERROR_CLASSES)
+    # A queued frame cannot be taken back, and grows old while nothing acknowledges. The kernel's
+    # smallest buffer admits about three, however long the interface's queue is.
+    raw.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 0)
+    return raw
+
+
+def _read(descriptor: int, timeout: float) -> bytes:
+    if not select.select([descriptor], [], [], timeout)[0]:
+        return b""
+    if chunk := os.read(descriptor, 4096):
+        return chunk
+    raise OSError(errno.EIO, "end of file")

@@ -1,0 +1,61 @@
+"""The failures of a CAN interface, each put into words with its remedy."""
+
+import errno
+
+from serial import SerialTimeoutException
+
+from bridge.errors import DeviceError
+from bridge.targets.can_settings import CanSettings
+
+
+class BusFullError(DeviceError):
+    """The frame was dropped, but the bus need not be opened again."""
+
+
+def explain(error: BaseException, settings: CanSettings) -> DeviceError:
+    cause = error.__cause__ or error
+    code = getattr(cause, "errno", None) or getattr(error, "error_code", None)
+    bus = f"CAN interface {settings}"
+    if (
+        code == errno.ENOBUFS
+        or isinstance(cause, SerialTimeoutException)
+        or "buffer full" in str(error)
+    ):
+        return BusFullError(
+            f"{bus} takes no more frames, most likely because nothing acknowledges them; check "
+            f"that the inverter is on, the cable, the termination and {settings.bitrate} bit/s"
+        )
+    match code:
+        case errno.ENETDOWN:
+            problem = (
+                f"is down; bring it up with `sudo ip link set {settings.channel} up type can "
+                f"bitrate {settings.bitrate} restart-ms 100`"
+            )
+        case errno.ENODEV | errno.ENXIO | errno.ENOENT:
+            problem = (
+                "does not exist; plug in the adapter, or correct `channel` "
+                "(see `ip link` or `ls /dev/serial/by-id`)"
+            )
+        case errno.EIO:
+            problem = "went away; check the adapter's plug, cable and power"
+        case errno.EAFNOSUPPORT | errno.EPROTONOSUPPORT:
+            problem = (
+                "is not available, as this kernel offers no CAN; run `sudo modprobe can_raw`, "
+                "or use a serial adapter with `interface: slcan`"
+            )
+        case errno.EACCES | errno.EPERM:
+            problem = (
+                "may not be opened by this user: permission denied; add the user to the "
+                "adapter's group (`sudo usermod -aG dialout USER`) and log in again"
+            )
+        case _:
+            reason = " ".join(str(cause).split())
+            problem = f"failed ({reason}); check the adapter, its driver and the keys under `can`"
+    return DeviceError(f"{bus} {problem}")
+
+
+def hang(settings: CanSettings) -> DeviceError:
+    return DeviceError(
+        f"CAN interface {settings} hangs in its driver; if this lasts, unplug the adapter and "
+        "plug it in again"
+    )
