@@ -16,7 +16,11 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 
 
 def add_bms_profile(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("profile", metavar="PROFILE", help="a BMS profile's name, or its file")
+    add_profile(parser, "a BMS profile's name, or its file")
+
+
+def add_profile(parser: argparse.ArgumentParser, meaning: str) -> None:
+    parser.add_argument("profile", metavar="PROFILE", help=meaning)
     parser.add_argument(
         "--option",
         metavar="NAME=VALUE",

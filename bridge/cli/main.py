@@ -20,7 +20,7 @@ VERBS = {
     "scan": "find the baud rate, addresses and profile on a port",
     "set": "change one setting of a BMS",
     "profiles": "list the built-in profiles, or show one",
-    "simulate": "play a BMS on a pseudo-terminal or a TCP port",
+    "simulate": "play a BMS on a pseudo-terminal or a TCP port, or an inverter on CAN",
 }
 # For these a signal is the ordinary way to end, even while they are still starting.
 _RUN_UNTIL_STOPPED = ("demo", "run", "simulate")

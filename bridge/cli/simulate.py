@@ -1,22 +1,26 @@
 """Play a BMS on a pseudo-terminal or a TCP port, which is printed for use as a source's `port`.
+With a CAN profile, play the inverter instead, and show the battery as it sees it.
 
 example: bms-bridge simulate tianpower --scenario frost --link /tmp/bms
+         bms-bridge simulate pylontech-lv --channel vcan0
 """
 
 import argparse
 import asyncio
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
 from bridge.battery.chemistry import CHEMISTRIES
-from bridge.cli.arguments import add_bms_profile, baudrate, integer, unit_address
+from bridge.cli import simulate_inverter
+from bridge.cli.arguments import add_profile, baudrate, integer, unit_address
 from bridge.cli.lifetime import alongside, seconds, stop_event
 from bridge.errors import InputError
 from bridge.mapping.bms_profile import BmsProfile
-from bridge.mapping.catalog import load_bms_profile
+from bridge.mapping.can_profile import CanProfile
+from bridge.mapping.catalog import load_profile
 from bridge.modbus.port import Endpoint, parse_endpoint
 from bridge.sim.bms import SimulatedBms
 from bridge.sim.device import SimulatedDevice
@@ -29,8 +33,17 @@ MAX_CELLS = 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_bms_profile(parser)
-    add = parser.add_argument
+    add_profile(parser, "the name of a BMS or CAN profile, or its file")
+    parser.add_argument(
+        "--duration", metavar="SECONDS", type=seconds, help="default: until stopped"
+    )
+    _add_bms_arguments(parser)
+    simulate_inverter.add_arguments(parser)
+
+
+def _add_bms_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("for a BMS")
+    add = group.add_argument
     add("--address", type=unit_address, action="append", help="repeat it for more packs")
     add(
         "--cells",
@@ -42,10 +55,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--scenario", choices=SCENARIOS, default="discharge", help="default: discharge")
     add("--fault", choices=FAULTS, default="none", help="default: none")
     add("--baudrate", type=baudrate, help="answer at this speed only; default: at any")
-    where = parser.add_mutually_exclusive_group().add_argument
+    where = group.add_mutually_exclusive_group().add_argument
     where("--link", metavar="PATH", type=Path, help="also make the port available at this path")
     where("--listen", metavar="ADDRESS", type=_endpoint, help="[rtu-tcp://][HOST:]PORT; 0 for any")
-    add("--duration", metavar="SECONDS", type=seconds, help="default: until stopped")
     parser.epilog = "\n".join(
         [
             "scenarios:",
@@ -57,7 +69,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    profile = load_bms_profile(arguments.profile, dict(arguments.options))
+    profile = load_profile(arguments.profile, options=dict(arguments.options))
+    if isinstance(profile, CanProfile):
+        _refuse(_add_bms_arguments, arguments, f"`{profile.name}` is not a BMS")
+        return simulate_inverter.play(profile, arguments)
+    _refuse(simulate_inverter.add_arguments, arguments, f"`{profile.name}` is not a CAN protocol")
+    return _play_bms(profile, arguments)
+
+
+def _refuse(
+    add_flags: Callable[[argparse.ArgumentParser], None], arguments: argparse.Namespace, why: str
+) -> None:
+    """Raises if one of these flags was set, since it would have no effect."""
+    add_flags(parser := argparse.ArgumentParser())
+    for name, default in vars(parser.parse_args([])).items():
+        if getattr(arguments, name, default) != default:
+            raise InputError(f"{why}; leave out --{name}")
+
+
+def _play_bms(profile: BmsProfile, arguments: argparse.Namespace) -> int:
     addresses = arguments.address or [profile.schema.line.address]
     try:
         for address in addresses:

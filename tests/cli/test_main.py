@@ -44,7 +44,7 @@ def test_profiles_lists_and_details():
         (["run", "none.yaml"], "cannot read none.yaml: No such file"),
         (["check", "."], "Is a directory"),
         (["profiles", "pylontec"], "did you mean 'pylontech-lv'"),
-        (["simulate", "pylontech-lv"], "is not a BMS"),
+        (["simulate", "pylontech-lv", "--cells", "8"], "is not a BMS"),
         (["simulate", "tianpower", "--address", "16"], "0 to 15, not 16"),
         (["demo", "--duration", "nan"], "not a positive number"),
     ],

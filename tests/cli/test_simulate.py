@@ -240,7 +240,9 @@ def test_it_ends_after_its_duration_and_takes_its_link_along(invoke, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("pylontech-lv", "is not a BMS"),
+        ("pylontech-lv --scenario frost", "is not a BMS; leave out --scenario"),
+        ("pace --channel can0", "is not a CAN protocol; leave out --channel"),
+        ("pylontech-lv --interface socketkan", "did you mean 'socketcan'"),
         ("pace --address 17", "`pace` has addresses 0 to 16, not 17"),
         ("pace --cells 0", "not a number from 1 to"),
         ("pace --scenario fire", "invalid choice"),
