@@ -77,6 +77,9 @@ def _clash(target: CanTarget, other: CanTarget) -> str | None:
     if target.bus.bitrate != other.bus.bitrate:
         return f"that runs at {other.bus.bitrate} bit/s, not {target.bus.bitrate}"
     ours, theirs = target.profile, other.profile
+    for profile in (ours, theirs):
+        if not profile.schema.shares_bus:
+            return f"an inverter that reads `{profile.name}` must see no other frames"
     if both := ours.sent_keys & theirs.sent_keys:
         return f"both send 0x{min(both)[0]:X}"
     if taken := (ours.sent_keys & theirs.heard_keys) | (ours.heard_keys & theirs.sent_keys):

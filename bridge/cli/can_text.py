@@ -54,6 +54,8 @@ def bus_rows(profile: CanProfile) -> Iterator[Row]:
         yield "period", f"{schema.period:g} s"
     yield from _start(profile)
     yield "DBC", schema.dbc
+    if schema.inverters:
+        yield "inverters", ", ".join(dict.fromkeys(it.maker for it in schema.inverters))
 
 
 def print_details(profile: CanProfile) -> None:

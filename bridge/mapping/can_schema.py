@@ -83,6 +83,7 @@ class CanSchema(ProfileSchema):
     frame_gap: Pause = 0.02
     least_gap: Pause = 0.0
     least_period: Pause = 0.0
+    shares_bus: bool = True
     pad_to: Annotated[int, Field(ge=0, le=8)] = 0
     id_offset: ExpressionText = "0"
     start: Literal["at_once", "when_heard"] = "at_once"

@@ -56,11 +56,14 @@ class Agenda:
         if self._running:
             frame, copy = self._running[0]
             return Turn(allowed_at(frame.key(copy)), frame, copy, in_burst=True)
-        turns = [
-            Turn(max(since, allowed_at(burst[0][0].key())), *burst[0], in_burst=True)
-            for burst, (since, _) in self._waiting.items()
-        ]
-        turns += (Turn(max(due, allowed_at(it.key())), it) for it, due in self._due.items())
+        waiting = [(since, *burst[0], True) for burst, (since, _) in self._waiting.items()]
+        waiting += ((due, frame, 0, False) for frame, due in self._due.items())
+        # The least gap holds all of them back to one moment. The oldest must still go first.
+        waiting.sort(key=lambda item: item[0])
+        turns = (
+            Turn(max(since, allowed_at(frame.key(copy))), frame, copy, in_burst)
+            for since, frame, copy, in_burst in waiting
+        )
         return min(turns, key=lambda turn: turn.at, default=None)
 
     def take(self, turn: Turn, now: float) -> None:

@@ -12,6 +12,7 @@ notes:
   limits: Current limits stop at 300 A, and capacities at 655.35 Ah.
 
 dbc: growatt-hv.dbc
+shares_bus: false
 period: 1 s
 frame_gap: 5 ms
 start: when_heard

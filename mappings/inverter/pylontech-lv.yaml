@@ -9,11 +9,11 @@ notes:
     500 kbit/s, 120 ohm at both ends. The RJ45 pins differ between makers, so take CAN-H and CAN-L
     from the inverter's manual.
   inverter: >-
-    Choose the lithium battery type for Pylontech. Users report it to work with Deye, GoodWe,
-    Growatt SPF, Sofar and Sol-Ark models.
+    Choose the lithium battery type for Pylontech. Users report it to work with Deye,
+    Growatt SPF and Sofar models.
   victron: >-
     A Victron GX that takes the battery for a Pylontech replaces the limits with its own and may
-    go on charging at a limit of 0 A. Do not use this profile there.
+    go on charging at a limit of 0 A. Use the profile victron there.
 
 dbc: pylontech-lv.dbc
 period: 1 s

@@ -14,6 +14,7 @@ notes:
     afterwards depends on its autostart setting.
 
 dbc: sma-sunny-island.dbc # its ranges clamp each value to what the inverter accepts
+shares_bus: false
 period: 1 s
 frame_gap: 100 ms
 # SMA asks for 200 ms between values. Known senders leave 100 ms between different frames.

@@ -10,6 +10,7 @@ notes:
     No table of alarm bits is known. A protection that stops both directions is reported as an open
     contactor, and any other only by its zero limit.
 
+shares_bus: false
 frame_gap: 2 ms
 silent_after: 5 s
 
