@@ -21,7 +21,7 @@ from tests.support.tables import alarm_table, chemistry_table, value_table
 
 FILES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 PAGES = {page.stem: page.read_text() for page in FILES}
-PROFILE_PAGES = ("profiles", "bms-profiles")
+PROFILE_PAGES = ("profiles", "bms-profiles", "can-profiles")
 
 
 def examples(*pages):
