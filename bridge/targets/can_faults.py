@@ -25,7 +25,12 @@ def explain(error: BaseException, settings: CanSettings) -> DeviceError:
             f"{bus} takes no more frames, most likely because nothing acknowledges them; check "
             f"that the inverter is on, the cable, the termination and {settings.bitrate} bit/s"
         )
+    is_virtual = str(settings.channel).startswith("vcan")
     match code:
+        case errno.ENETDOWN if is_virtual:
+            problem = f"is down; bring it up with `sudo ip link set {settings.channel} up`"
+        case errno.ENODEV if is_virtual:
+            problem = f"does not exist; run `sudo ip link add {settings.channel} up type vcan`"
         case errno.ENETDOWN:
             problem = (
                 f"is down; bring it up with `sudo ip link set {settings.channel} up type can "

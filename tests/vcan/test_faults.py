@@ -75,7 +75,7 @@ def test_failure_18_an_interface_that_vanishes_is_found_again(vcan, on, caplog):
     with running(on(vcan)) as nodes:
         vcan.gets(80)
         vcan.unplug()
-        eventually(lambda: "does not exist" in caplog.text, "the loss")
+        eventually(lambda: "run `sudo ip link add vcan0 up type vcan`" in caplog.text, "the loss")
         nodes.allow(30)
         vcan.plug()
         vcan.gets(30)
