@@ -1,5 +1,6 @@
 """A vcan interface, and a raw socket on it that shares no code with the gateway."""
 
+import errno
 import socket
 import struct
 import subprocess
@@ -48,6 +49,9 @@ class Vcan:
                 self._frames.append(FRAME.unpack(self._socket.recv(FRAME.size)))
             except BlockingIOError:
                 return [limits_of(data).charge for key, _, data in self._frames if key == 0x351]
+            except OSError as error:
+                if error.errno != errno.ENETDOWN:  # told once, each time the link goes down
+                    raise
 
     def gets(self, charge):
         eventually(lambda: self.charge_limits()[-1:] == [charge], f"a limit of {charge} A")

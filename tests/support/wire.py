@@ -147,6 +147,9 @@ class SlcanTap(Terminal):
             if line.startswith("t"):
                 self.frames.append((int(line[1:4], 16), bytes.fromhex(line[5:])))
                 self.write(b"z\r")
+            elif line.startswith("T"):
+                self.frames.append((int(line[1:9], 16), bytes.fromhex(line[10:])))
+                self.write(b"Z\r")
             else:
                 self.commands.append(line)
         return rest
@@ -170,3 +173,24 @@ class SlcanTap(Terminal):
     def forget_the_ramp(self, charge, discharge):
         self.next_limits(charge, discharge)
         self.frames.clear()
+
+
+class SlcanCable:
+    """Two slcan adapters on one bus. Each reports what the other is told to send."""
+
+    class End(Terminal):
+        def consume(self, pending):
+            self.other.write(pending)
+            return b""
+
+    def __init__(self):
+        self._ends = one, two = self.End(), self.End()
+        one.other, two.other = two, one
+        self.paths = one.path, two.path
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for end in self._ends:
+            end.unplug()

@@ -4,13 +4,14 @@ import os
 
 import pytest
 
-from tests.support.vcan import Vcan
+from tests.support.vcan import Vcan, system
 
 
 @pytest.fixture(autouse=True)
 def isolated():
     if not os.environ.get("BMS_BRIDGE_VCAN"):
         pytest.skip("needs the kernel's vcan; run scripts/test-vcan")
+    system("ip link set lo up")
 
 
 @pytest.fixture
