@@ -16,6 +16,12 @@ class Link(StrEnum):
     LOST = "lost"
 
 
+class InverterLink(StrEnum):
+    HEARD = "heard"
+    SILENT = "silent"
+    BUS_OFF = "bus-off"
+
+
 @dataclass(frozen=True, slots=True)
 class PackStatus:
     """Values and alarms that have gone stale are left out."""
@@ -36,6 +42,8 @@ class TargetStatus:
     # Of a Modbus target: requests by outcome, and connections that it closed, by reason.
     requests: Mapping[str, int] = field(default_factory=dict)
     dismissals: Mapping[str, int] = field(default_factory=dict)
+    # None where nothing can be told of the other side.
+    inverter: InverterLink | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)

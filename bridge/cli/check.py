@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from bridge.battery.alarms import Direction
 from bridge.battery.chemistry import Curve
+from bridge.cli import can_text, register_text
 from bridge.cli.arguments import add_config
-from bridge.cli.register_text import target_rows
 from bridge.cli.text import Row, print_section, warn
 from bridge.config import Config, load_config
 from bridge.control.settings import ControlSettings
@@ -30,12 +30,17 @@ def execute(arguments: argparse.Namespace) -> int:
     config = load_config(arguments.config)
     if failures := [line for profile in _profiles(config) for line in failed_vectors(profile)]:
         raise InputError("\n".join(failures))
+    can_text.refuse_misfits(config.targets)
     print_section("Battery", _battery(config.control))
     print_section("Charging", _charging(config))
     for port in config.ports:
         print_section(f"Port {port.settings.path}", _port(port))
     for target in config.targets:
-        rows = _target(target) if isinstance(target, CanTarget) else target_rows(target)
+        rows = (
+            can_text.target_rows(target)
+            if isinstance(target, CanTarget)
+            else register_text.target_rows(target)
+        )
         print_section(f"Target {target.name}", rows)
     metrics = f"http://{config.monitor}/metrics" if config.monitor else "off"
     print_section("Monitor", [("metrics", metrics)])
@@ -113,17 +118,6 @@ def _port(port: PortPlan) -> Iterator[Row]:
             f"timeout {_milliseconds(pack.timeout)}, gap {_milliseconds(gap)}{options}"
             f"{', takes commands' if pack.control else ''}",
         )
-
-
-def _target(target: CanTarget) -> Iterator[Row]:
-    profile = target.profile
-    yield "profile", profile.name
-    yield "bus", f"{target.bus} at {target.bus.bitrate} bit/s"
-    if target.bus.options:
-        # Only the names: an option may be a password.
-        yield "driver options", ", ".join(target.bus.options)
-    identifiers = " ".join(f"0x{frame.message.frame_id:X}" for frame in profile.frames.values())
-    yield "frames", f"{identifiers}, every {profile.schema.period:g} s"
 
 
 def _milliseconds(seconds: float) -> str:

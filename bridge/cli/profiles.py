@@ -7,7 +7,7 @@ import argparse
 import math
 from collections.abc import Callable, Iterator, Mapping
 
-from bridge.cli.register_text import line_rows, print_points
+from bridge.cli import can_text, register_text
 from bridge.cli.text import Row, print_section
 from bridge.mapping.bms_profile import Block, BmsProfile, Use
 from bridge.mapping.can_profile import CanProfile
@@ -67,20 +67,15 @@ def _show(profile: Profile) -> None:
     elif isinstance(profile, RegisterProfile):
         if profile.schema.options:
             print_section("Options", _options(profile))
-        print_points(profile)
+        register_text.print_points(profile)
     else:
-        for name, frame in profile.frames.items():
-            rows = [(signal, mapped.expression.text) for signal, mapped in frame.signals.items()]
-            rows += (
-                (signal, repr(text)) for signal, text in profile.schema.frames[name].text.items()
-            )
-            print_section(f"Frame 0x{frame.message.frame_id:X} {name}", rows)
+        can_text.print_details(profile)
 
 
 def _link(profile: Profile) -> Iterator[Row]:
     if isinstance(profile, RegisterProfile):
-        return line_rows(profile)
-    return _line(profile) if isinstance(profile, BmsProfile) else _bus(profile)
+        return register_text.line_rows(profile)
+    return _line(profile) if isinstance(profile, BmsProfile) else can_text.bus_rows(profile)
 
 
 def _line(profile: BmsProfile) -> Iterator[Row]:
@@ -91,12 +86,6 @@ def _line(profile: BmsProfile) -> Iterator[Row]:
     yield "timeout", f"{line.timeout:g} s"
     if line.gap:
         yield "gap", f"{line.gap:g} s"
-
-
-def _bus(profile: CanProfile) -> Iterator[Row]:
-    yield "bit rate", f"{profile.schema.bitrate} bit/s"
-    yield "period", f"{profile.schema.period:g} s"
-    yield "DBC", profile.schema.dbc
 
 
 def _heading(block: Block) -> str:

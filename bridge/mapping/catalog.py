@@ -39,7 +39,7 @@ def load_profile(
         case "bms":
             return compile_bms_profile(file.stem, document, options or {})
         case "can":
-            return compile_can_profile(file.stem, document, _DATA / "dbc")
+            return compile_can_profile(file.stem, document, _DATA / "dbc", options)
         case "modbus":
             return compile_register_profile(file.stem, document, options or {})
     faults = Faults(document)
