@@ -10,9 +10,10 @@ from bridge.battery.nameplate import Nameplate
 from bridge.errors import DeviceError
 from bridge.runtime.notices import Notice
 from bridge.runtime.waiting import wait_until
-from bridge.sources.orders import Orders
+from bridge.sources.orders import Orders, Result
 from bridge.sources.plan import PackPlan
 from bridge.sources.poller import PortPoller
+from bridge.sources.setting import UnsentError
 from bridge.targets.board import StateBoard
 
 log = logging.getLogger(__name__)
@@ -28,12 +29,15 @@ class Commander:
         plate: Nameplate,
         board: StateBoard,
         hold: Callable[[Term, bool], None],
+        wishes: Sequence[Callable[[float], bool | None]] = (),
     ) -> None:
+        """`wishes` are those of the inverters whose protocol can ask for the contactor."""
         packs = [pack for poller in pollers for pack in poller.plan.packs]
         self.pollers = [it for it in pollers if any(pack.control for pack in it.plan.packs)]
         self._orders = Orders(packs, plate)
         self._board = board
         self._hold = hold
+        self._wishes = wishes
         self._silent: set[str] = set()
         self._is_stopping = False
         self._received = Notice(log)
@@ -67,18 +71,30 @@ class Commander:
         changed = self._board.subscribe()
         while True:
             for pack in poller.plan.packs:
-                now = time.monotonic()
-                if command := self._orders.take(pack.name, self._board.view(now), now):
+                if command := self._due(pack, time.monotonic()):
                     await self._carry_out(poller, pack, command)
             await wait_until(changed, time.monotonic() + IDLE_ROUND)
+
+    def _due(self, pack: PackPlan, now: float) -> Command | None:
+        if self._is_stopping:
+            return None
+        if wish := self._orders.follow([wish(now) for wish in self._wishes], now):
+            self._received.say(logging.INFO, f"the inverter asks to {wish}", now)
+            self._hold(Term.DISCONNECT, self._orders.holds_zero)
+        return self._orders.take(pack.name, self._board.view(now), now)
 
     async def _carry_out(self, poller: PortPoller, pack: PackPlan, command: Command) -> None:
         try:
             await poller.command(pack, command)
+        except UnsentError as error:
+            result, words = Result.UNSENT, f"could not be sent: {error}"
         except DeviceError as error:
-            level, outcome = logging.ERROR, f"failed: {error}"
+            result, words = Result.FAILED, f"failed: {error}"
+            if command is Command.CONNECT:
+                words += ". It is not tried again by itself; find the cause first"
         else:
-            level, outcome = logging.INFO, "is done"
+            result, words = Result.DONE, "is done"
         now = time.monotonic()
-        self._orders.finish(pack.name, command, now, succeeded=level == logging.INFO)
-        self._outcomes[pack.name].say(level, f"{pack.name}: `{command}` {outcome}", now)
+        self._orders.finish(pack.name, command, result, now)
+        level = logging.INFO if result is Result.DONE else logging.ERROR
+        self._outcomes[pack.name].say(level, f"{pack.name}: `{command}` {words}", now)

@@ -9,6 +9,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TypeVar
 
+from bridge.battery.commands import Command
 from bridge.battery.nameplate import Nameplate
 from bridge.config_control import cautions, charging, currents, pack_rating
 from bridge.config_schema import ConfigSchema, SourceSchema
@@ -59,6 +60,7 @@ def build_config(document: Document) -> Config:
     )
     for index, target in enumerate(schema.targets or ()):
         faces.add(("targets", index), target)
+    faces.warn_of_unknown_capacity(pack.profile for port in ports for pack in port.packs)
     warnings = [*cautions(schema, rating), *faces.warnings]
     stale_after = _stale_after(schema.failsafe.stale_after, ports, faults)
     warnings += (
@@ -137,10 +139,7 @@ class _SourceBuilder:
         profile = self._source_profile(path, source)
         if profile is None:
             return
-        if source.control and not command_steps(profile):
-            self._faults.add(
-                (*path, "control"), f"`{profile.name}` takes no commands; remove this key"
-            )
+        self._check_control(path, source, profile)
         line = profile.schema.line
         baudrate = _given(source.baudrate, line.baudrate)
         settings = PortSettings(source.port, baudrate, line.parity, line.stop_bits)
@@ -167,6 +166,7 @@ class _SourceBuilder:
                 gap,
                 self._rating.cells,
                 source.control,
+                source.connect == "auto",
             )
             with self._faults.at(*path, "addresses", *([index] if source.addresses else [])):
                 self._check_pack(pack, port)
@@ -185,6 +185,15 @@ class _SourceBuilder:
         except OptionError as error:
             self._faults.add((*path, "options", error.option), str(error))
             return None
+
+    def _check_control(self, path: KeyPath, source: SourceSchema, profile: BmsProfile) -> None:
+        commands = command_steps(profile) if source.control else {}
+        if source.control and not commands:
+            message = f"`{profile.name}` takes no commands; remove this key"
+            self._faults.add((*path, "control"), message)
+        elif source.connect == "auto" and Command.CONNECT not in commands:
+            message = "needs `control: true`, and a BMS whose switches can be commanded"
+            self._faults.add((*path, "connect"), message)
 
     def _check_pack(self, pack: PackPlan, port: PortPlan) -> None:
         pack.profile.check_address(pack.address)

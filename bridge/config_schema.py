@@ -2,7 +2,7 @@
 
 import contextlib
 import ipaddress
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
@@ -118,6 +118,7 @@ class SourceSchema(Schema):
     timeout: Timeout | None = None
     gap: Gap | None = None
     control: bool = False
+    connect: Literal["manual", "auto"] = "manual"
     options: Annotated[dict[Identifier, Any], Section] = Field(default_factory=dict)
 
 

@@ -1,6 +1,6 @@
 """The `targets` of the configuration, checked against each other and against the sources."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import TypeAlias
 
@@ -22,6 +22,7 @@ from bridge.targets.register_server import RegisterTarget
 
 Target: TypeAlias = CanTarget | RegisterTarget
 
+_CAPACITIES = frozenset(("capacity_full", "capacity_design"))
 # The keys that say where a target is, each with the others that go with it.
 _PLACES = {"can": (), "listen": ("address", "allow"), "port": ("address", "baudrate")}
 
@@ -61,6 +62,18 @@ class TargetBuilder:
                 self._add_modbus(path, name, profile, target)
             elif self._is_placed(path, target, profile, ["can"]) and target.can:
                 self.targets.append(self._can.add(path, name, profile, target.can))
+
+    def warn_of_unknown_capacity(self, sources: Iterable[BmsProfile]) -> None:
+        silent = [it.name for it in sources if _CAPACITIES.isdisjoint(it.values)]
+        if not silent or self._plate.pack.capacity:
+            return
+        self.warnings += (
+            f"`{silent[0]}` reports no capacity, so {it.name} has none to tell its inverter; set "
+            "`pack.capacity`"
+            for it in self.targets
+            if _CAPACITIES
+            & (it.profile.sent_names if isinstance(it, CanTarget) else it.registers.names)
+        )
 
     def _profile(self, path: KeyPath, target: TargetSchema) -> Profile | None:
         with self._faults.at(*path, "profile"):

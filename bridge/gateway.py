@@ -31,8 +31,9 @@ class Gateway:
         self._control = ControlLoop(config.control, self._board, kept)
         self._pollers = [PortPoller(port, self._control.deliver) for port in config.ports]
         plate, board = config.control.nameplate, self._board
-        self._commander = Commander(self._pollers, plate, board, self._control.hold)
         self._nodes = [CanNode(it, board) for it in config.targets if isinstance(it, CanTarget)]
+        wishes = [node.wish for node in self._nodes if node.can_wish]
+        self._commander = Commander(self._pollers, plate, board, self._control.hold, wishes)
         self._servers = [
             RegisterServer(target, board, self._commander, config.control.stale_after)
             for target in config.targets

@@ -89,6 +89,27 @@ def test_control_needs_a_bms_that_takes_commands(file):
     refused(file(f"profile: sunspec, {TCP}", head=head), "control: `pace` takes no commands")
 
 
+def test_connect_auto_needs_control(file):
+    head = HEAD.replace("pace", "bmser-hv, connect: auto")
+    refused(file(f"profile: sunspec, {TCP}", head=head), "connect: needs `control: true`")
+
+
+@pytest.mark.parametrize(
+    ("target", "more", "warns"),
+    [
+        (f"profile: sunspec, {TCP}", "", True),
+        (f"profile: luxpower, {CAN}", "", True),
+        (f"profile: luxpower, {CAN}", "capacity: 100, ", False),
+        (f"profile: pylontech-lv, {CAN}", "", False),
+    ],
+)
+def test_a_capacity_that_an_inverter_needs_and_no_bms_reports_is_asked_for(
+    file, target, more, warns
+):
+    head = HEAD.replace("pace", "bmser-hv").replace("cells", f"{more}cells")
+    assert ("set `pack.capacity`" in str(load_config(file(target, head=head)).warnings)) is warns
+
+
 def test_a_profile_that_has_dropped_its_parents_writes_loads_but_takes_no_control(file):
     own, head = "extends: bmser-hv\nwrites: null\n", HEAD.replace("pace", "own.yaml")
     assert load_config(file(f"profile: sunspec, {TCP}", head=head, own=own)).ports
@@ -116,7 +137,7 @@ def test_a_profile_that_has_dropped_its_parents_writes_loads_but_takes_no_contro
         ("room: {", "room: {address: 0x107, ", "an `address` needs a `start`"),
         ("each: pack", "each: pack, start: 0x102", "`bank` and `pack` overlap"),
         ("start: 0x100", "start: 0x100\n    count: 3", "count: is too small"),
-        ("  usable: max", "  soc: 1\n  usable: max", "let.soc: is a standard name"),
+        ("  usable: max", "  soc: 1\n  usable: max", "let.soc: 'soc' already has a meaning"),
     ],
 )
 def test_a_fault_in_a_map_of_the_users_own(file, old, new, message):

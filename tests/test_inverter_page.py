@@ -2,7 +2,7 @@ import pytest
 
 from tests.support.inverter_page import PAGE, page
 
-MAKERS = "Deye Victron SMA Growatt Solis GoodWe Sofar LuxPower Sungrow SolaX FoxESS"
+MAKERS = "Deye Victron SMA Growatt Solis GoodWe Sofar LuxPower Sungrow SolaX FoxESS Fronius"
 
 
 def test_the_page_says_what_the_profiles_say():

@@ -17,11 +17,17 @@ from bridge.monitor.metrics import GatewayCollector
 from bridge.sim.faults import FAULTS
 from bridge.sim.pack import SCENARIOS
 from tests.support.command import ROOT, call
-from tests.support.tables import alarm_table, chemistry_table, value_table
+from tests.support.tables import (
+    alarm_table,
+    chemistry_table,
+    register_name_table,
+    target_name_table,
+    value_table,
+)
 
 FILES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 PAGES = {page.stem: page.read_text() for page in FILES}
-PROFILE_PAGES = ("profiles", "bms-profiles", "can-profiles")
+PROFILE_PAGES = ("register-maps", "profiles", "bms-profiles", "can-profiles")
 
 
 def examples(*pages):
@@ -60,7 +66,13 @@ def test_profiles_load_and_meet_their_vectors(tmp_path, text):
 
 @pytest.mark.parametrize(
     ("page", "table"),
-    [("safety", alarm_table), ("charging", chemistry_table), ("profiles", value_table)],
+    [
+        ("safety", alarm_table),
+        ("charging", chemistry_table),
+        ("profiles", value_table),
+        ("profiles", target_name_table),
+        ("register-maps", register_name_table),
+    ],
 )
 def test_tables_are_current(page, table):
     assert table() in PAGES[page], f"docs/{page}.md should hold:\n{table()}"

@@ -110,7 +110,7 @@ def test_writes(packs, name, value, pdu):
 def test_modbus_targets_and_a_map_of_the_users_own():
     config = load_config(ROOT / "tests/stored/modbus-targets.yaml")
     sunspec, growatt, voltronic, bmser, own = config.targets
-    assert [pack.control for pack in config.ports[0].packs] == [True, True]
+    assert [(it.control, it.auto_connect) for it in config.ports[0].packs] == [(True, True)] * 2
     assert [str(it) for it in (sunspec.where, *sunspec.allow, bmser.where)] == [
         *("0.0.0.0:502", "192.0.2.0/24", "198.51.100.7/32", "[::1]:1502")
     ]

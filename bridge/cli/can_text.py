@@ -60,12 +60,6 @@ def bus_rows(profile: CanProfile) -> Iterator[Row]:
 
 def print_details(profile: CanProfile) -> None:
     schema = profile.schema
-    if schema.options:
-        rows = (
-            (name, f"{it.description}: {it.allowed}; default {it.spell(it.default)}")
-            for name, it in schema.options.items()
-        )
-        print_section("Options", rows)
     if profile.hears:
         print_section("From the inverter", ((key, _heard(it)) for key, it in profile.hears.items()))
     for name, frame in profile.frames.items():

@@ -57,16 +57,14 @@ def _show(profile: Profile) -> None:
             *_link(profile),
         ],
     )
+    if schema.options:
+        print_section("Options", _options(profile))
     if isinstance(profile, BmsProfile):
-        if profile.schema.options:
-            print_section("Options", _options(profile))
         for block in profile.blocks.values():
             print_section(_heading(block), _values(profile, block))
         if profile.writes:
             print_section("Writes, for `set`; untested on hardware", _writes(profile))
     elif isinstance(profile, RegisterProfile):
-        if profile.schema.options:
-            print_section("Options", _options(profile))
         register_text.print_points(profile)
     else:
         can_text.print_details(profile)
@@ -108,7 +106,7 @@ def _values(profile: BmsProfile, block: Block) -> Iterator[Row]:
         yield "alarms", ", ".join(dict.fromkeys(str(rule.alarm) for rule in block.alarms))
 
 
-def _options(profile: BmsProfile | RegisterProfile) -> Iterator[Row]:
+def _options(profile: Profile) -> Iterator[Row]:
     for name, option in profile.schema.options.items():
         default = option.spell(option.default)
         yield name, f"{option.description}: {option.allowed}; default {default}"

@@ -73,6 +73,11 @@ def execute(arguments: argparse.Namespace) -> int:
     if isinstance(profile, CanProfile):
         _refuse(_add_bms_arguments, arguments, f"`{profile.name}` is not a BMS")
         return simulate_inverter.play(profile, arguments)
+    if not isinstance(profile, BmsProfile):
+        raise InputError(
+            f"`{profile.name}` is served by `run`; play its inverter with a Modbus master such as "
+            "mbpoll"
+        )
     _refuse(simulate_inverter.add_arguments, arguments, f"`{profile.name}` is not a CAN protocol")
     return _play_bms(profile, arguments)
 

@@ -9,8 +9,9 @@ from cantools.database import Message, Signal
 from bridge.battery.alarms import Alarm
 from bridge.battery.state import ALWAYS_MEASURED, CEILINGS, FLOORS, SOMETIMES_MEASURED
 from bridge.battery.values import QUANTITIES, Values
-from bridge.mapping.can_names import Names, Reach
+from bridge.mapping.can_names import Names
 from bridge.mapping.expressions import Expression, Scope
+from bridge.mapping.lets import Reach
 from bridge.mapping.scaling import Rounding, Scaling
 from bridge.mapping.scope import ALARM_NAMES
 

@@ -13,7 +13,7 @@ from bridge.mapping.can_messages import Messages
 from bridge.mapping.can_names import Names, declare_names
 from bridge.mapping.can_schema import CanSchema
 from bridge.mapping.expressions import Expression, compile_expression
-from bridge.mapping.options import Variant, variants
+from bridge.mapping.options import chosen_variant
 from bridge.mapping.target_names import RATED, rated
 from bridge.mapping.validation import Faults, validate
 from bridge.mapping.yaml_reader import Document
@@ -45,6 +45,12 @@ class CanProfile:
     def sent_keys(self) -> frozenset[Key]:
         copies = (frame.key(index) for heard in self.hears.values() for frame, index in heard.reply)
         return frozenset((*(frame.key() for frame in self.frames.values()), *copies))
+
+    @property
+    def sent_names(self) -> frozenset[str]:
+        """What its signals are made of."""
+        signals = (signal for frame in self.frames.values() for signal in frame.signals.values())
+        return frozenset().union(*(signal.reach.names for signal in signals))
 
     @property
     def prompts(self) -> list[Prompt]:
@@ -83,7 +89,7 @@ class CanProfile:
 def compile_can_profile(
     name: str, document: Document, built_in_dbcs: Path, options: Mapping[str, Any] | None = None
 ) -> CanProfile:
-    variant = _variant(document, options or {})
+    variant = chosen_variant(document, options or {})
     schema = validate(variant.document, CanSchema)
     faults = Faults(document)
     names = declare_names(schema, variant.options, faults)
@@ -114,19 +120,6 @@ def compile_can_profile(
     _check_schedule(profile, faults)
     faults.raise_any()
     return profile
-
-
-def _variant(document: Document, options: Mapping[str, Any]) -> Variant:
-    first, *others = variants(document, options)
-    if others:
-        faults = Faults(document)
-        faults.add(("options",), "only a BMS profile can `detect` a choice")
-        raise faults.error()
-    if first.document.data.get("options") == document.data.get("options"):
-        return first
-    # A choice has changed the defaults of other options.
-    changed = {**document.data, "options": first.document.data.get("options", {})}
-    return variants(Document(changed, document.places), options)[0]
 
 
 def _id_offset(schema: CanSchema, names: Names, faults: Faults) -> int:

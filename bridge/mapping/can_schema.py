@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from bridge.mapping.bms_schema import ExpectationSchema
-from bridge.mapping.options import OptionSchema
-from bridge.mapping.profile_schema import AlarmName, ExpressionText, HexBytes, ProfileSchema
+from bridge.mapping.profile_schema import AlarmName, ExpressionText, HexBytes
 from bridge.mapping.scalars import Identifier, Label, Line, Seconds
+from bridge.mapping.target_schema import TargetProfileSchema
 from bridge.mapping.validation import Schema
 
 MAX_REPEAT = 64
@@ -76,7 +76,7 @@ class CanVectorSchema(Schema):
     frames: Annotated[dict[Label, HexBytes], Field(min_length=1)]
 
 
-class CanSchema(ProfileSchema):
+class CanSchema(TargetProfileSchema):
     dbc: Line
     bitrate: Annotated[int, Field(ge=10_000, le=1_000_000)]
     period: Period | None = None
@@ -89,9 +89,6 @@ class CanSchema(ProfileSchema):
     start: Literal["at_once", "when_heard"] = "at_once"
     greeting: FrameNames = []
     silent_after: Annotated[Seconds, Field(ge=0.1, le=3600)] = 10.0
-    options: dict[Identifier, OptionSchema] = Field(default_factory=dict)
-    alarm_groups: dict[Identifier, Annotated[list[Identifier], Field(min_length=1)]] = {}
-    let: Annotated[dict[Identifier, ExpressionText], Field(max_length=200)] = {}
     requires: dict[Identifier, ExpectationSchema] = Field(default_factory=dict)
     frames: Annotated[dict[Label, FrameSchema], Field(min_length=1)]
     hears: Annotated[dict[Label, HeardSchema], Field(max_length=64)] = {}

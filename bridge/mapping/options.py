@@ -136,3 +136,17 @@ def variants(document: Document, given: Mapping[str, Any]) -> list[Variant]:
                 data = patched(data, declared[name].choices[str(value)])
         found.append(Variant(options, Document(data, document.places)))
     return found
+
+
+def chosen_variant(document: Document, options: Mapping[str, Any]) -> Variant:
+    """For a target, which has no replies to detect a choice from."""
+    first, *others = variants(document, options)
+    if others:
+        faults = Faults(document)
+        faults.add(("options",), "only a BMS profile can `detect` a choice")
+        raise faults.error()
+    if first.document.data.get("options") == document.data.get("options"):
+        return first
+    # A choice has changed the defaults of other options.
+    changed = {**document.data, "options": first.document.data.get("options", {})}
+    return variants(Document(changed, document.places), options)[0]

@@ -34,9 +34,8 @@ class Layout:
         self._faults = Faults(profile.document)
         self._defined: list[Span] = []
         self._points = cache(self._place_points)
-        constants = {f"options.{key}": value for key, value in profile.options.items()}
-        hides_stale = profile.schema.stale_values == "unknown"
-        self._scopes = Scopes(plate, constants, profile.lets, hides_stale=hides_stale)
+        names, hides_stale = profile.names, profile.schema.stale_values == "unknown"
+        self._scopes = Scopes(plate, names.constants, names.lets, hides_stale=hides_stale)
         cells = plate.pack.cells
         module_cells = min(int(self._fixed(profile.cells_per_module) or cells), cells)
         self._geometry = Geometry(plate.packs, cells, max(module_cells, 1))
@@ -73,6 +72,9 @@ class Layout:
             render=RegisterImage(self.rows, spans, self._geometry).render,
             writables=writables,
             limits=frozenset(limits),
+            names=frozenset().union(
+                *(it.point.value.names for row in self.rows for it in row.points)
+            ),
             cautions=[say for when, say in self._profile.cautions if self._fixed(when)],
         )
 

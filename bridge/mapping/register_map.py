@@ -46,6 +46,8 @@ class RegisterMap:
     writables: Mapping[int, Writable]
     # The function and address of each register that depends on a current limit.
     limits: frozenset[tuple[int, int]]
+    # What its registers are made of.
+    names: frozenset[str]
     cautions: Sequence[str] = ()
 
 

@@ -6,18 +6,16 @@ from typing import Any
 
 from bridge.battery.values import Value
 from bridge.mapping.expressions import Expression, Scope, compile_expression
+from bridge.mapping.lets import Lets
 from bridge.mapping.modules import OF_MODULES, PART_NUMBERS
-from bridge.mapping.options import variants
+from bridge.mapping.options import chosen_variant
 from bridge.mapping.register_map import OF_THE_SERVER
 from bridge.mapping.register_schema import GroupSchema, PointSchema, RegisterSchema
-from bridge.mapping.target_names import RATED, TARGET_NAMES
+from bridge.mapping.target_names import RATED
 from bridge.mapping.validation import Faults, validate
 from bridge.mapping.yaml_reader import Document, KeyPath
 
 VERSION = "gateway.version"
-MAX_LETS = 64
-# Each `let` that uses another adds that one's nesting to its own.
-MAX_LET_DEPTH = 6
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +23,7 @@ class Point:
     name: str
     path: KeyPath
     schema: PointSchema
-    # Its `names` include those behind each `let`.
+    # Its `names` are those behind each `let`.
     value: Expression
     exponent: Expression | None
     watchdog: Expression | None
@@ -47,7 +45,7 @@ class RegisterProfile:
     schema: RegisterSchema
     document: Document
     options: Mapping[str, float | str]
-    lets: Mapping[str, Expression]
+    names: Lets
     cells_per_module: Expression
     cautions: tuple[tuple[Expression, str], ...]
     groups: tuple[Group, ...]
@@ -56,21 +54,16 @@ class RegisterProfile:
 def compile_register_profile(
     name: str, document: Document, options: Mapping[str, Any]
 ) -> RegisterProfile:
-    variant, *others = variants(document, options)
+    variant = chosen_variant(document, options)
     schema = validate(variant.document, RegisterSchema)
     faults = Faults(document)
-    if others:
-        faults.add(("options",), "a target cannot `detect` an option; remove that key")
-    if len(schema.let) > MAX_LETS:
-        faults.add(("let",), f"is over the limit of {MAX_LETS} names")
-    faults.raise_any()
-    compiler = _Compiler(schema, [f"options.{key}" for key in variant.options], faults)
+    compiler = _Compiler(schema, variant.options, faults)
     profile = RegisterProfile(
         name=name,
         schema=schema,
         document=document,
         options=variant.options,
-        lets=compiler.lets,
+        names=compiler.names,
         cells_per_module=compiler.fixed(("cells_per_module",), schema.cells_per_module, RATED),
         cautions=tuple(
             (compiler.fixed(("cautions", key, "when"), caution.when), caution.say)
@@ -89,29 +82,20 @@ def _written_names(groups: Mapping[str, GroupSchema]) -> Iterator[str]:
 
 
 class _Compiler:
-    def __init__(self, schema: RegisterSchema, options: Collection[str], faults: Faults) -> None:
-        self.lets: dict[str, Expression] = {}
+    def __init__(
+        self, schema: RegisterSchema, options: Mapping[str, float | str], faults: Faults
+    ) -> None:
         self._faults = faults
-        self._options = options
         self._written = list(_written_names(schema.groups))
-        self._names = {*TARGET_NAMES, *OF_MODULES, *PART_NUMBERS, *OF_THE_SERVER, VERSION}
-        self._names.update(options, self._written)
-        depths: dict[str, int] = {}
-        for name, text in schema.let.items():
-            if name in self._names:
-                faults.add(("let", name), "is a standard name; choose another")
-            self.lets[name] = expression = self._compile(("let", name), text)
-            depths[name] = 1 + max((depths.get(used, 0) for used in expression.names), default=0)
-            if depths[name] > MAX_LET_DEPTH:
-                faults.add(("let", name), f"ends a chain of over {MAX_LET_DEPTH} names")
-            self._names.add(name)
+        more = {*OF_MODULES, *PART_NUMBERS, *OF_THE_SERVER, VERSION, *self._written}
+        self.names = Lets.declared(schema, options, more, faults)
 
     def fixed(
         self, path: KeyPath, text: str, known: Collection[str] = (*RATED, *OF_MODULES)
     ) -> Expression:
         """Layout and scale must not move while clients read, so they cannot use a live value."""
         expression = self._compile(path, text)
-        if live := expression.names - {*known, *self._options, *self.lets}:
+        if live := expression.names.difference(known):
             self._faults.add(path, f"is settled at the start, so it cannot use '{min(live)}'")
         return expression
 
@@ -160,9 +144,8 @@ class _Compiler:
 
     def _compile(self, path: KeyPath, text: str) -> Expression:
         with self._faults.at(*path):
-            own = compile_expression(text, self._names)
-            behind = (self.lets[name].names for name in own.names if name in self.lets)
-            return Expression(own.text, own.names.union(*behind), own.evaluate)
+            own = self.names.compile(text)
+            return Expression(own.text, self.names.reach(own).names, own.evaluate)
         return compile_expression("unknown", ())
 
 

@@ -12,9 +12,9 @@ from bridge.mapping.bms_schema import (
     RegisterAddress,
     UnitAddress,
 )
-from bridge.mapping.options import OptionSchema
-from bridge.mapping.profile_schema import AlarmName, ExpressionText, HexBytes, ProfileSchema
+from bridge.mapping.profile_schema import AlarmName, ExpressionText, HexBytes
 from bridge.mapping.scalars import Identifier, Label, Line, Seconds
+from bridge.mapping.target_schema import TargetProfileSchema
 from bridge.mapping.validation import Schema
 
 Word = Annotated[int, Field(ge=0, le=0xFFFF)]
@@ -88,15 +88,13 @@ class RegisterVectorSchema(Schema):
     registers: Annotated[dict[RegisterAddress, HexBytes], Field(min_length=1)]
 
 
-class RegisterSchema(ProfileSchema):
+class RegisterSchema(TargetProfileSchema):
     line: ServedLineSchema = Field(default_factory=ServedLineSchema)
     byte_order: Order = "big"
     word_order: Order = "big"
     markers: dict[PointType, Marker] = Field(default_factory=dict)
     stale_values: Literal["last", "unknown"] = "last"
     cells_per_module: ExpressionText = "rated.cells"
-    options: dict[Identifier, OptionSchema] = Field(default_factory=dict)
-    let: dict[Identifier, ExpressionText] = Field(default_factory=dict)
     cautions: dict[Identifier, CautionSchema] = Field(default_factory=dict)
     groups: Annotated[dict[Label, GroupSchema], Field(min_length=1)]
     vectors: list[RegisterVectorSchema] = []

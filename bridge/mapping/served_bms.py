@@ -34,8 +34,8 @@ def served_map(profile: BmsProfile, plate: Nameplate) -> RegisterMap:
         span = block.span
         for name, field in block.fields.items():
             names = field.serve.names if field.serve else {name}
+            carried |= names
             if names & CURRENT_LIMITS:
-                carried |= names
                 limits.add((span.function, profile.base + field.schema.address))
             if name in ("voltage", "charge_voltage_limit"):
                 check_carries_voltage(profile.name, field.codec, scopes)
@@ -54,6 +54,7 @@ def served_map(profile: BmsProfile, plate: Nameplate) -> RegisterMap:
         render=partial(_render, profile, _overrides(profile, profile.schema.as_target)),
         writables=_writables(profile),
         limits=frozenset(limits),
+        names=frozenset(carried),
     )
 
 

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 
-from bridge.battery.alarms import Direction
+from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.commands import Command, ControlStatus, Refusal
 from bridge.battery.nameplate import Nameplate
 from bridge.battery.status import Link
@@ -18,44 +19,65 @@ OPENS_BELOW = 0.05
 OPENS_ANYWAY_AFTER = 10.0
 FIRST_RETRY = 2.0
 LONGEST_RETRY = 300.0
+# A rack or an inverter that keeps changing its mind must not cook the precharge resistor.
+BETWEEN_CLOSINGS = 60.0
+
+_SWITCH_FAULT = Alarm("switch_fault", Severity.PROTECTION)
+
+
+class Result(Enum):
+    DONE = auto()
+    FAILED = auto()
+    # Nothing was written.
+    UNSENT = auto()
 
 
 @dataclass(slots=True)
 class _Pack:
     plan: PackPlan
     index: int
-    must_connect: bool = False
-    must_open: bool = False
+    # To connect or to disconnect.
+    pending: Command | None = None
     must_acknowledge: bool = False
-    # A failed precharge heats its resistor, so only a person's word allows another.
+    # After a failed precharge, only a controller's word allows another.
     failed_to_connect: bool = False
-    failures_to_open: int = 0
+    failures: int = 0
     retry_at: float = -math.inf
+    closed_at: float = -math.inf
 
     def obeys(self, command: Command) -> bool:
         return self.plan.control and command in self.plan.profile.schema.commands
+
+    def order(self, command: Command | None) -> None:
+        if command is not self.pending:
+            self.pending, self.failures, self.retry_at = command, 0, -math.inf
 
 
 class Orders:
     def __init__(self, packs: Sequence[PackPlan], plate: Nameplate) -> None:
         """`packs` are in the order of a view's."""
         self._packs = {plan.name: _Pack(plan, index) for index, plan in enumerate(packs)}
+        self._automatic = [pack for pack in self._packs.values() if pack.plan.auto_connect]
         self._plate = plate
         self._is_enabled = any(plan.control for plan in packs)
-        self._wants_open: bool | None = None
+        # What a controller and the inverters last asked for. Either one can keep the battery off.
+        self._commanded: Command | None = None
+        self._wished: Command | None = None
+        self._may_close = False
         self._zero_since = math.inf
 
     @property
     def holds_zero(self) -> bool:
-        return self._zero_since < math.inf
+        return Command.DISCONNECT in (self._commanded, self._wished)
 
     @property
     def unopened(self) -> list[str]:
-        return [name for name, pack in self._packs.items() if pack.must_open]
+        return [name for name, pack in self._packs.items() if pack.pending is Command.DISCONNECT]
 
     def status(self) -> ControlStatus:
-        failed = any(it.failed_to_connect or it.failures_to_open for it in self._packs.values())
-        return ControlStatus(self._is_enabled, self._wants_open, failed)
+        failed = any(pack.failed_to_connect or pack.failures for pack in self._packs.values())
+        wants_open = None if self._commanded is None else self._commanded is Command.DISCONNECT
+        return ControlStatus(self._is_enabled, wants_open, failed)
 
     def refusal(self, command: Command, view: BankView) -> Refusal | None:
         packs = self._packs.values()
@@ -65,58 +87,92 @@ class Orders:
         concerned = {
             Command.CONNECT: len(obeying),
             Command.DISCONNECT: len(packs),
-            Command.ACKNOWLEDGE: sum(
-                command in pack.plan.profile.schema.commands for pack in packs
-            ),
+            Command.ACKNOWLEDGE: sum(command in it.plan.profile.schema.commands for it in packs),
         }
         if len(obeying) < concerned[command]:
             return Refusal.NO_CONTROL
-        is_latched = command is Command.CONNECT and any(it.failed_to_connect for it in obeying)
-        if is_latched or any(view.packs()[it.index].link is not Link.FRESH for it in obeying):
-            return Refusal.UNDELIVERABLE
-        return None
+        is_barred = self._wished is Command.DISCONNECT or any(p.failed_to_connect for p in obeying)
+        is_lost = any(view.packs()[pack.index].link is not Link.FRESH for pack in obeying)
+        is_undeliverable = is_lost or (command is Command.CONNECT and is_barred)
+        return Refusal.UNDELIVERABLE if is_undeliverable else None
 
     def submit(self, command: Command, view: BankView, now: float) -> bool:
         """Returns whether it is news. A controller may repeat its command with every poll."""
-        is_open = command is Command.DISCONNECT
-        is_news = command is Command.ACKNOWLEDGE or self._wants_open is not is_open
-        for pack in self._packs.values():
-            if command is not Command.CONNECT:
+        obeying = [pack for pack in self._packs.values() if pack.obeys(command)]
+        is_news = bool(obeying) and command is not self._commanded
+        if command is not Command.CONNECT:
+            for pack in self._packs.values():
                 pack.failed_to_connect = False
-            if not pack.obeys(command):
-                continue
+        for pack in obeying:
             if command is Command.ACKNOWLEDGE:
                 pack.must_acknowledge = True
                 continue
-            if is_news:
-                pack.failures_to_open, pack.retry_at = 0, -math.inf
-            if is_news or _is_connected(view.packs()[pack.index]) is is_open:
-                pack.must_open, pack.must_connect = is_open, not is_open
-            self._wants_open = is_open
-            self._zero_since = min(self._zero_since, now) if is_open else math.inf
-        return is_news and any(pack.obeys(command) for pack in self._packs.values())
+            if is_news or _is_connected(view.packs()[pack.index]) is (
+                command is Command.DISCONNECT
+            ):
+                pack.order(command)
+            self._commanded = command
+        self._note_hold(now)
+        return is_news
+
+    def follow(self, wishes: Sequence[bool | None], now: float) -> Command | None:
+        """Takes the wish of each inverter that can have one, and returns it if it is news."""
+        self._may_close = not wishes or (True in wishes and False not in wishes)
+        wish = Command.DISCONNECT if False in wishes else Command.CONNECT if any(wishes) else None
+        if not self._automatic or wish in (None, self._wished):
+            return None
+        self._wished = wish
+        if self._commanded is not Command.DISCONNECT:
+            for pack in self._automatic:
+                pack.order(wish if wish is Command.DISCONNECT else None)
+        self._note_hold(now)
+        return wish
 
     def take(self, name: str, view: BankView, now: float) -> Command | None:
         """The command to carry out now. Report its outcome to `finish`."""
         pack = self._packs[name]
-        if pack.must_open and now >= pack.retry_at and self._may_open(view, now):
+        if not pack.plan.control:
+            return None
+        seen, is_due = view.packs()[pack.index], now >= pack.retry_at
+        if seen.link is Link.FRESH:
+            is_failed = pack.failed_to_connect or (
+                pack.plan.auto_connect and _SWITCH_FAULT in seen.alarms
+            )
+            pack.failed_to_connect = is_failed and not _is_connected(seen)
+        if pack.pending is Command.DISCONNECT and is_due and self._may_open(view, now):
             return Command.DISCONNECT
         if pack.must_acknowledge:
             pack.must_acknowledge = False
             return Command.ACKNOWLEDGE
-        return Command.CONNECT if pack.must_connect else None
+        is_wanted = pack.pending is Command.CONNECT or self._closes_unasked(pack, seen, now)
+        return Command.CONNECT if is_wanted and is_due and seen.link is Link.FRESH else None
 
-    def finish(self, name: str, command: Command, now: float, *, succeeded: bool) -> None:
+    def finish(self, name: str, command: Command, result: Result, now: float) -> None:
         pack = self._packs[name]
-        if command is Command.CONNECT:
-            pack.must_connect, pack.failed_to_connect = False, not succeeded
-        elif command is Command.DISCONNECT and succeeded:
-            pack.must_open, pack.failures_to_open = False, 0
-        elif command is Command.DISCONNECT and pack.must_open:
+        was_tried = command is Command.CONNECT and result is not Result.UNSENT
+        if was_tried:
+            pack.failed_to_connect, pack.closed_at = result is Result.FAILED, now
+        if command is Command.ACKNOWLEDGE or pack.pending not in (command, None):
+            return
+        if was_tried or result is Result.DONE:
+            pack.pending, pack.failures = None, 0
+        else:
             # It was promised, so it is tried for as long as it is wanted.
-            pause = FIRST_RETRY * 2 ** min(pack.failures_to_open, 16)
-            pack.failures_to_open += 1
-            pack.retry_at = now + min(pause, LONGEST_RETRY)
+            pause = min(FIRST_RETRY * 2 ** min(pack.failures, 16), LONGEST_RETRY)
+            pack.failures, pack.retry_at = pack.failures + 1, now + pause
+
+    def _note_hold(self, now: float) -> None:
+        self._zero_since = min(self._zero_since, now) if self.holds_zero else math.inf
+
+    def _closes_unasked(self, pack: _Pack, seen: PackView, now: float) -> bool:
+        is_sound = all(alarm.severity is not Severity.PROTECTION for alarm in seen.alarms)
+        return (
+            pack.plan.auto_connect
+            and self._may_close
+            and is_sound
+            and not (self.holds_zero or pack.failed_to_connect or _is_connected(seen))
+            and now >= pack.closed_at + BETWEEN_CLOSINGS
+        )
 
     def _may_open(self, view: BankView, now: float) -> bool:
         waited = now - self._zero_since

@@ -19,6 +19,8 @@ class PackPlan:
     cells: int | None = None
     # Whether commands may be written to it.
     control: bool = False
+    # Whether the gateway closes its contactor without being told to.
+    auto_connect: bool = False
 
     def requests(self, span: Span) -> list[ReadRequest]:
         reply_unit = self.profile.replies_from(self.address)

@@ -22,6 +22,10 @@ READ_BACKS = 3
 READ_BACK_PAUSE = 0.3
 
 
+class UnsentError(DeviceError):
+    """A command failed before any write, so trying again repeats nothing."""
+
+
 def write_request(pack: PackPlan, write: Write, value: float) -> WriteRequest:
     return WriteRequest(
         unit=pack.address,
@@ -53,6 +57,7 @@ class Setting:
         self._surveyor = surveyor
         self._pack = pack
         self._name = name
+        self.has_written = False
         self._decoder = PackDecoder(pack.profile, pack.cells)
 
     @property
@@ -86,6 +91,7 @@ class Setting:
         if if_different and ReadBack(before, expected).agrees:
             return ReadBack(before, expected)
         request = write_request(self._pack, write, value)
+        self.has_written = True
         reply = await self._surveyor.ask(self._pack, request)
         if reply.outcome is Outcome.REFUSED:
             raise self._surveyor.failure(self._pack, request, reply)
@@ -115,7 +121,7 @@ class Setting:
 
 async def carry_out(surveyor: Surveyor, pack: PackPlan, command: Command) -> None:
     """Each write of the command. One that fails does not keep a second switch closed."""
-    failures = []
+    failures, has_written = [], False
     for write, value in command_steps(pack.profile)[command]:
         setting = Setting(surveyor, pack, write.name)
         try:
@@ -128,5 +134,6 @@ async def carry_out(surveyor: Surveyor, pack: PackPlan, command: Command) -> Non
                 labels = pack.profile.values[write.field].labels
                 shown = labels.get(found.value) if isinstance(found.value, int) else None
                 failures.append(f"{write.field} reads back as {shown or found.value}")
+        has_written |= setting.has_written
     if failures:
-        raise DeviceError("; ".join(failures))
+        raise (DeviceError if has_written else UnsentError)("; ".join(failures))

@@ -40,6 +40,7 @@ class CanNode:
     def __init__(self, target: CanTarget, board: StateBoard) -> None:
         profile = target.profile
         self.rounds = 0
+        self.can_wish = profile.wish is not None
         self._target = target
         self._board = board
         self._changed = board.subscribe()

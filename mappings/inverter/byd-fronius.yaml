@@ -100,6 +100,13 @@ groups:
   events: {start: 1000, count: 100, points: {none: 0}}
   unknown: {start: 12288, count: 768, points: {none: 0}}
 
+inverters:
+  - maker: Fronius
+    models: Primo and Symo GEN24 Plus, Verto Plus, Symo Hybrid; over RS-485, as they have no CAN
+    setting: A BYD Battery-Box Premium HV. A Primo takes up to 450 V, and the largest models 700 V
+    on_silence: Not known. It asks every 5 s, so a cut takes that long to reach it
+    evidence: A recording of a real battery's start on a Symo GEN24, and users of an emulator
+
 vectors:
   - name: 64 cells, charging
     cells: 64

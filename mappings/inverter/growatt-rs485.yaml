@@ -97,6 +97,12 @@ groups:
       cell_count: cell_count
       cell_voltages: {address: 0x71, length: 16, scale: 0.001, value: cell_voltages}
 
+inverters:
+  - maker: Growatt
+    models: 48 V models whose battery is on RS-485
+    setting: The lithium battery type with Growatt's RS-485 protocol. Set the cut-off voltage too
+    evidence: Growatt's document, and a recording of an inverter with a JK BMS, without current
+
 vectors:
   - name: healthy and idle
     values: &healthy

@@ -90,6 +90,13 @@ groups:
       minutes_to_empty: 0.6 * full_capacity * soc / -current if discharging else 0xFFFF
       capacity_remaining: {type: uint32, scale: 0.001, value: full_capacity * soc / 100}
 
+inverters:
+  - maker: Voltronic
+    models: 48 V Voltronic, Axpert and MPP Solar models, over RS-485
+    setting: Battery type LIB
+    at_zero_limits: Older ones ignore the current limits; the permission bits go off with them
+    evidence: Voltronic's document and replies of real batteries; no inverter's traffic is known
+
 vectors:
   - name: charging
     values: &healthy

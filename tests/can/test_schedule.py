@@ -233,7 +233,7 @@ def test_the_contactor_is_reported_closed_only_if_it_is():
     bench.report(charge_switch=False, discharge_switch=False)
     bench.hear(*CLOSE)
     assert contactor(bench) == (True, 0)
-    assert contactor(Bench(built_in("solax", await_wish=False), 112)) == (None, 1)
+    assert contactor(Bench(built_in("solax", await_wish=False), 112)) == (True, 1)
 
 
 def test_a_protocol_without_a_wish_has_none():

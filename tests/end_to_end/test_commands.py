@@ -97,7 +97,30 @@ def controller_watchdog(folder):
         master.until(LIMITS + 1, 900)
 
 
+def closed_for_the_inverter(folder):
+    rack = Bmser()
+    rack.registers.update({0x2010: 0, 0x2101: 0, 0x2102: 0})
+
+    def says_closed(wish):
+        """A SolaX's wish and its request for the status, until the battery agrees."""
+        tap.frames.clear()
+        tap.write(b"T000018718020001000%d000000\rT0000187180100010000000000\r" % wish)
+        eventually(lambda: tap.all_of(0x1875), "the status")
+        return tap.all_of(0x1875)[0][4]
+
+    with Line(rack) as line, SlcanTap() as tap:
+        can = {"profile": "solax", "can": {"interface": "slcan", "channel": tap.path}}
+        sources = [source("bmser-hv", line, control=True, connect="auto")]
+        with gateway(folder, sources, can) as run:
+            run.logged(r"\[switch\]")
+            assert (says_closed(0), written(rack)) == (0, [])
+            eventually(lambda: says_closed(1), "a closed contactor")
+            assert says_closed(0) == 0
+            eventually(lambda: len(written(rack)) == 2, "the contactor opened")
+    assert written(rack) == ["01 06 20 10 00 01", "01 06 20 10 00 00"]
+
+
 def test_rule_11_commands(tmp_path):
     cases = contactor, failed_precharge, switches_under_load
-    cases += acknowledgement, without_control, controller_watchdog
-    side_by_side(lambda check: check(tmp_path), {case.__name__: [case] for case in cases})
+    cases += acknowledgement, without_control, controller_watchdog, closed_for_the_inverter
+    side_by_side(lambda check: check(tmp_path), {it.__name__: [it] for it in cases}, len(cases))

@@ -4,9 +4,9 @@ from bridge.battery.commands import Command, ControlStatus, Refusal
 from bridge.battery.view import BankView
 from bridge.control.views import pack_views
 from bridge.mapping.catalog import load_profile
-from bridge.sources.orders import Orders
+from bridge.sources.orders import Orders, Result
 from bridge.sources.plan import PackPlan
-from tests.support.timeline import Regulated
+from tests.support.timeline import Regulated, protection, warning
 
 CONNECT, DISCONNECT, ACKNOWLEDGE = Command
 OPEN = {"charge_switch": False, "discharge_switch": False, "current": 0.0}
@@ -23,6 +23,7 @@ class Bank(Regulated):
             for name, text in zip(self.tracks, packs, strict=True)
         ]
         self.orders = Orders(plans, self.settings.nameplate)
+        self.wishes = []
         self.hold(1)
 
     @property
@@ -37,14 +38,15 @@ class Bank(Regulated):
         assert self.refusal(command) is None
         return self.orders.submit(command, self.view, self.now)
 
-    def due(self, seconds=1, succeeded=True, each=None, **changes):
+    def due(self, seconds=1, result=Result.DONE, each=None, **changes):
         """What pack `a` is sent after each of these seconds."""
         sent = []
         for _ in range(seconds):
             self.hold(1, each, **changes)
+            self.orders.follow(self.wishes, self.now)
             sent.append(command := self.orders.take("a", self.view, self.now))
             if command:
-                self.orders.finish("a", command, self.now, succeeded=succeeded)
+                self.orders.finish("a", command, result, self.now)
         return sent
 
 
@@ -126,7 +128,7 @@ def test_a_connect_calls_off_a_disconnect_that_still_waits():
 def test_a_disconnect_that_fails_is_a_fault_and_is_tried_again_ever_more_slowly():
     bank = Bank("bmser-hv!")
     bank.submit(DISCONNECT)
-    sent = bank.due(16, succeeded=False, current=0.0)
+    sent = bank.due(16, Result.FAILED, current=0.0)
     assert [second for second, command in enumerate(sent, 1) if command] == [1, 3, 7, 15]
     assert bank.orders.status().failed
     assert DISCONNECT in bank.due(15, current=0.0)
@@ -146,7 +148,7 @@ def test_a_repeated_command_is_sent_again_only_to_a_pack_that_has_left_its_state
 def test_a_failed_precharge_is_not_retried_by_a_controller_that_repeats_itself(release):
     bank = Bank("bmser-hv!")
     bank.submit(CONNECT)
-    assert bank.due(3, succeeded=False, **OPEN) == [CONNECT, None, None]
+    assert bank.due(3, Result.FAILED, **OPEN) == [CONNECT, None, None]
     assert bank.refusal(CONNECT) is Refusal.UNDELIVERABLE
     bank.submit(release)
     bank.submit(CONNECT)
@@ -156,5 +158,88 @@ def test_a_failed_precharge_is_not_retried_by_a_controller_that_repeats_itself(r
 def test_an_acknowledgement_is_sent_once():
     bank = Bank("movicom-main2!")
     bank.submit(ACKNOWLEDGE)
-    assert bank.due(2, succeeded=False) == [ACKNOWLEDGE, None]
+    assert bank.due(2, Result.FAILED) == [ACKNOWLEDGE, None]
     assert not bank.orders.holds_zero
+
+
+def test_a_connect_that_never_reached_the_pack_is_no_failed_precharge():
+    bank = Bank("bmser-hv!")
+    bank.submit(CONNECT)
+    assert bank.due(2, Result.UNSENT, **OPEN) + bank.due(2, **OPEN) == [
+        CONNECT,
+        None,
+        CONNECT,
+        None,
+    ]
+    assert not bank.orders.status().failed
+
+
+def test_a_disconnect_that_comes_during_a_precharge_still_happens():
+    bank = Bank("bmser-hv!")
+    bank.submit(CONNECT)
+    assert bank.orders.take("a", bank.view, bank.now) is CONNECT
+    bank.submit(DISCONNECT)
+    bank.orders.finish("a", CONNECT, Result.DONE, bank.now)
+    assert bank.due(current=0.0) == [DISCONNECT]
+
+
+class TestConnectAuto:
+    @pytest.fixture
+    def bank(self):
+        return Bank("bmser-hv!", auto_connect=True)
+
+    def test_leaves_a_closed_contactor_alone(self, bank):
+        assert bank.due(3) == [None] * 3
+
+    def test_waits_for_a_reading_without_a_protection(self, bank):
+        assert bank.due(2, alarms=[protection("insulation_fault")], **OPEN) == [None] * 2
+        assert bank.due(alarms=[warning("soc_low")], **OPEN) == [CONNECT]
+
+    def test_closes_nothing_on_stale_data(self, bank):
+        bank.hold(1, **OPEN)
+        bank.hold(4, {})
+        assert bank.due(3, each={}) == [None] * 3
+
+    def test_a_rack_that_keeps_opening_is_closed_once_a_minute(self, bank):
+        sent = bank.due(130, **OPEN)
+        assert [second for second, command in enumerate(sent) if command] == [0, 60, 120]
+
+    def test_a_failed_precharge_is_never_retried_unattended(self, bank):
+        bank.wishes = [True]
+        assert bank.due(1, Result.FAILED, **OPEN) == [CONNECT]
+        for bank.wishes in ([False], [None], [True]):
+            assert CONNECT not in bank.due(100, **OPEN)
+        bank.submit(ACKNOWLEDGE)
+        assert bank.due(**OPEN) == [CONNECT]
+
+    def test_nor_is_one_that_the_rack_showed_at_the_start(self, bank):
+        bank.due(alarms=[protection("switch_fault")], **OPEN)
+        assert bank.due(100, **OPEN) == [None] * 100
+        assert bank.due() + bank.due(**OPEN) == [None, CONNECT]
+
+    def test_follows_the_inverters_wish_and_does_nothing_on_its_silence(self, bank):
+        sent, held = [], []
+        for bank.wishes, state in (
+            *(([None], OPEN), ([True, None], OPEN), ([None], {})),
+            *(([True, False], {}), ([None], {"current": 0.0})),
+        ):
+            sent += bank.due(**state)
+            held.append(bank.orders.holds_zero)
+        assert sent == [None, CONNECT, None, None, DISCONNECT]
+        assert held == [False, False, False, True, True]
+        assert bank.refusal(CONNECT) is Refusal.UNDELIVERABLE
+
+    def test_a_wish_to_close_calls_off_the_inverters_own_disconnect(self, bank):
+        for bank.wishes in ([False], [True]):
+            bank.due()
+        assert (bank.due(15), bank.orders.holds_zero) == ([None] * 15, False)
+
+    def test_a_controllers_disconnect_outlasts_any_wish(self, bank):
+        bank.submit(DISCONNECT)
+        bank.wishes = [True]
+        assert bank.due(current=0.0) + bank.due(100, **OPEN) == [DISCONNECT, *[None] * 100]
+
+    def test_without_it_an_inverters_wish_commands_nothing(self):
+        bank = Bank("bmser-hv!")
+        bank.wishes = [False]
+        assert (bank.due(12), bank.orders.holds_zero) == ([None] * 12, False)

@@ -1,6 +1,6 @@
 pack: {chemistry: lfp, cells: 16, max_charge_current: 100 A, max_discharge_current: 100 A}
 sources:
-  - {profile: tianpower, port: /dev/ttyUSB0, addresses: [1, 2], control: true}
+  - {profile: tianpower, port: /dev/ttyUSB0, addresses: [1, 2], control: true, connect: auto}
 targets:
   - profile: sunspec
     listen: 0.0.0.0:502

@@ -4,6 +4,9 @@ from bridge.battery.alarms import ALARMS
 from bridge.battery.chemistry import CHEMISTRIES, Curve
 from bridge.battery.values import QUANTITIES
 from bridge.config_schema import PackSchema
+from bridge.mapping.modules import OF_MODULES, PART_NUMBERS
+from bridge.mapping.register_map import OF_THE_SERVER
+from bridge.mapping.target_names import OF_EVERY_PART, OF_THE_BANK, RATED
 
 
 def table(head, rows):
@@ -39,3 +42,15 @@ def chemistry_table():
         ("Key", *(f"`{name}`" for name in CHEMISTRIES)),
         [(f"`{key}`", *(shown(it, key) for it in CHEMISTRIES.values())) for key in keys],
     )
+
+
+def _name_table(names):
+    return table(("Name", "Meaning"), [(f"`{key}`", it.meaning) for key, it in names.items()])
+
+
+def target_name_table():
+    return _name_table({**OF_EVERY_PART, **OF_THE_BANK, **RATED})
+
+
+def register_name_table():
+    return _name_table({**OF_MODULES, **PART_NUMBERS, **OF_THE_SERVER})

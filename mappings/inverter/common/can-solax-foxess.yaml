@@ -28,7 +28,7 @@ let:
   is_wanted: first(input.close == 1, false) if options.await_wish else true
   is_closed: is_wanted and connected and not protection.stop
 
-wish: input.close == 1
+wish: input.close == 1 if options.await_wish else true
 
 hears:
   StatusRequest:
