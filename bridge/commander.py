@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from bridge.battery.commands import Command, ControlStatus, Refusal
 from bridge.battery.limits import Term
@@ -10,16 +11,17 @@ from bridge.battery.nameplate import Nameplate
 from bridge.errors import DeviceError
 from bridge.runtime.notices import Notice
 from bridge.runtime.waiting import wait_until
-from bridge.sources.orders import Orders, Result
+from bridge.sources.commanding import UnsentError
+from bridge.sources.orders import OPENS_ANYWAY_AFTER, Orders, Result
 from bridge.sources.plan import PackPlan
 from bridge.sources.poller import PortPoller
-from bridge.sources.setting import UnsentError
 from bridge.targets.board import StateBoard
 
 log = logging.getLogger(__name__)
 
 # Decisions come more often than this, unless control has stalled.
 IDLE_ROUND = 1.0
+STOP_PATIENCE = OPENS_ANYWAY_AFTER + 5.0
 
 
 class Commander:
@@ -47,7 +49,8 @@ class Commander:
         return self._orders.status()
 
     def refusal(self, command: Command) -> Refusal | None:
-        refusal = self._orders.refusal(command, self._board.view(time.monotonic()))
+        now = time.monotonic()
+        refusal = self._orders.refusal(command, self._board.view(now), now)
         is_too_late = self._is_stopping and self.status().enabled
         return refusal or (Refusal.UNDELIVERABLE if is_too_late else None)
 
@@ -61,8 +64,12 @@ class Commander:
         (self._silent.add if is_silent else self._silent.discard)(target)
         self._hold(Term.CONTROLLER, bool(self._silent))
 
-    def stop(self) -> None:
+    async def stop(self) -> None:
+        """While `run` goes on: a disconnect that has been accepted is still carried out."""
         self._is_stopping = True
+        changed, deadline = self._board.subscribe(), time.monotonic() + STOP_PATIENCE
+        while self._orders.unopened and time.monotonic() < deadline:
+            await wait_until(changed, deadline)
         if unopened := self._orders.unopened:
             log.warning("stopping before %s has been disconnected", ", ".join(unopened))
 
@@ -76,18 +83,26 @@ class Commander:
             await wait_until(changed, time.monotonic() + IDLE_ROUND)
 
     def _due(self, pack: PackPlan, now: float) -> Command | None:
-        if self._is_stopping:
+        if self._is_stopping and pack.name not in self._orders.unopened:
             return None
-        if wish := self._orders.follow([wish(now) for wish in self._wishes], now):
+        if not self._is_stopping and (
+            wish := self._orders.follow([wish(now) for wish in self._wishes], now)
+        ):
             self._received.say(logging.INFO, f"the inverter asks to {wish}", now)
             self._hold(Term.DISCONNECT, self._orders.holds_zero)
-        return self._orders.take(pack.name, self._board.view(now), now)
+        command = self._orders.take(pack.name, self._board.view(now), now)
+        if self._orders.is_stuck(pack.name):
+            message = f"{pack.name} still conducts after `disconnect`; check its switches"
+            self._outcomes[pack.name].say(logging.ERROR, message, now)
+        return command
 
     async def _carry_out(self, poller: PortPoller, pack: PackPlan, command: Command) -> None:
         try:
-            await poller.command(pack, command)
+            await poller.command(
+                pack, command, partial(self._orders.is_still_wanted, pack.name, command)
+            )
         except UnsentError as error:
-            result, words = Result.UNSENT, f"could not be sent: {error}"
+            result, words = Result.UNSENT, f"was not sent: {error}"
         except DeviceError as error:
             result, words = Result.FAILED, f"failed: {error}"
             if command is Command.CONNECT:
@@ -96,5 +111,6 @@ class Commander:
             result, words = Result.DONE, "is done"
         now = time.monotonic()
         self._orders.finish(pack.name, command, result, now)
+        self._hold(Term.DISCONNECT, self._orders.holds_zero)
         level = logging.INFO if result is Result.DONE else logging.ERROR
         self._outcomes[pack.name].say(level, f"{pack.name}: `{command}` {words}", now)

@@ -65,7 +65,7 @@ class Gateway:
         finally:
             systemd.notify("STOPPING=1")
             self._control.stop()
-            self._commander.stop()
+            await self._commander.stop()
             await cancel_all(sending)
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(FAREWELL_TIMEOUT):

@@ -145,6 +145,12 @@ def test_a_fault_in_a_map_of_the_users_own(file, old, new, message):
     refused(file(f"profile: own.yaml, {TCP}", own=OWN_MAP.replace(old, new, 1)), message)
 
 
+def test_a_map_that_leaves_out_a_limit_is_warned_of(file):
+    own = OWN_MAP.replace("value: charge_current_limit", "value: 50")
+    warnings = load_config(file(f"profile: own.yaml, {TCP}", own=own)).warnings
+    assert warnings == ("own: no register tells the `charge_current_limit`",)
+
+
 def test_a_vector_that_a_map_does_not_meet(file):
     own = OWN_MAP.replace("{0x100: 0190", "{0x200: '0000', 0x100: 0191")
     failures = failed_vectors(load_profile("own.yaml", file(own=own).parent))

@@ -65,6 +65,9 @@ class Layout:
                     limits.update((row.span.function, address) for address in addresses)
                 if not row.place and point.value.text in ("voltage", "charge_voltage_limit"):
                     check_carries_voltage(self._profile.name, codec, self._scopes)
+        names = frozenset().union(*(it.point.value.names for row in self.rows for it in row.points))
+        cautions = [say for when, say in self._profile.cautions if self._fixed(when)]
+        cautions += (f"no register tells the `{it}`" for it in sorted(CURRENT_LIMITS - names))
         return RegisterMap(
             line=self._profile.schema.line,
             scopes=self._scopes,
@@ -72,10 +75,8 @@ class Layout:
             render=RegisterImage(self.rows, spans, self._geometry).render,
             writables=writables,
             limits=frozenset(limits),
-            names=frozenset().union(
-                *(it.point.value.names for row in self.rows for it in row.points)
-            ),
-            cautions=[say for when, say in self._profile.cautions if self._fixed(when)],
+            names=names,
+            cautions=cautions,
         )
 
     def _fixed(self, expression: Expression | None) -> float | None:

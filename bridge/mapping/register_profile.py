@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from bridge.battery.values import Value
@@ -9,7 +10,7 @@ from bridge.mapping.expressions import Expression, Scope, compile_expression
 from bridge.mapping.lets import Lets
 from bridge.mapping.modules import OF_MODULES, PART_NUMBERS
 from bridge.mapping.options import chosen_variant
-from bridge.mapping.register_map import OF_THE_SERVER
+from bridge.mapping.register_map import CURRENT_LIMITS, OF_THE_SERVER
 from bridge.mapping.register_schema import GroupSchema, PointSchema, RegisterSchema
 from bridge.mapping.target_names import RATED
 from bridge.mapping.validation import Faults, validate
@@ -145,14 +146,17 @@ class _Compiler:
     def _compile(self, path: KeyPath, text: str) -> Expression:
         with self._faults.at(*path):
             own = self.names.compile(text)
-            return Expression(own.text, self.names.reach(own).names, own.evaluate)
+            reach = self.names.reach(own)
+            is_limit = not CURRENT_LIMITS.isdisjoint(reach.carried)
+            evaluate = partial(_or_zero, own) if is_limit else own.evaluate
+            return Expression(own.text, reach.names, evaluate)
         return compile_expression("unknown", ())
 
 
 def _contradictions(point: PointSchema, group: GroupSchema, *, is_repeated: bool) -> list[str]:
     is_word = point.type == "uint16" and not point.bits
     is_raw = (point.scale, point.offset, point.exponent) == (1, 0, None)
-    bits = int(point.type[4:]) if point.type.startswith("uint") else 0
+    bits = min(int(point.type[4:]), 32) if point.type.startswith("uint") else 0
     sources = (point.value is not None or bool(point.flags), point.text, point.counts_rest)
     rules = {
         "an `address` needs a `start` in its group, and no `each`": point.address is not None
@@ -161,7 +165,9 @@ def _contradictions(point: PointSchema, group: GroupSchema, *, is_repeated: bool
         > 1,
         "`text` needs `type: text`, and a `length` that holds it": point.text is not None
         and (point.type != "text" or len(point.text.encode()) > (point.length or 0)),
-        "`flags` need one unsigned integer that holds them, without a scale": bool(point.flags)
+        "`flags` need one unsigned integer without a scale, and end at its last bit or 31": bool(
+            point.flags
+        )
         and (max(point.flags) >= bits or not is_raw or bool(point.length or point.bits)),
         "only a holding `uint16` without a scale, and not repeated, can be written": bool(
             point.write and not (is_word and is_raw and group.table == "holding")
@@ -169,6 +175,12 @@ def _contradictions(point: PointSchema, group: GroupSchema, *, is_repeated: bool
         or bool(point.write and is_repeated),
     }
     return [message for message, is_broken in rules.items() if is_broken]
+
+
+def _or_zero(limit: Expression, scope: Scope) -> Value:
+    """A client that takes the marker for a number would read it as the highest limit."""
+    value = limit.evaluate(scope)
+    return 0 if value is None else value
 
 
 def _with_flags(value: Expression, flags: Mapping[int, Expression]) -> Expression:

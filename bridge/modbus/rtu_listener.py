@@ -11,6 +11,9 @@ ECHO_WITHIN = 0.1
 # A driver that lets go of the line may leave a byte or two behind. More is another frame.
 TRAILING_NOISE = 2
 
+# An echo that passed for a request would be answered for ever. No master repeats itself so.
+MOST_REPEATS = 3
+
 _WINDOW = 2 * rtu.MAX_FRAME
 
 
@@ -25,12 +28,15 @@ class RtuListener:
         self._echo_until = -math.inf
         # Whether the adapter hands back what it sends; None until a reply has shown it.
         self._echoes: bool | None = None
+        self._repeats = 0
 
     def replied(self, reply: bytes, sent_by: float) -> None:
         self._echo, self._echo_until = reply, math.inf
         # The reply to a single write repeats its request, which the master may also do.
-        if reply == self._request and not self._echoes:
-            self._echo_until = sent_by + ECHO_WITHIN if self._echoes is None else -math.inf
+        self._repeats = self._repeats + 1 if reply == self._request else 0
+        if self._repeats and not self._echoes:
+            is_trusted = self._echoes is False and self._repeats <= MOST_REPEATS
+            self._echo_until = -math.inf if is_trusted else sent_by + ECHO_WITHIN
 
     def feed(self, chunk: bytes, now: float) -> bytes | None:
         """The PDU of a request that the master is waiting to have answered."""
@@ -47,6 +53,8 @@ class RtuListener:
         if request is None:
             return None
         self._learn(echoes=False)
+        if request != self._request:
+            self._repeats = 0
         self._heard, self._burst, self._request = b"", b"", request
         return request[1:-2]
 

@@ -10,13 +10,14 @@ from bridge.modbus import rtu
 from bridge.modbus.port import PortSettings
 from bridge.modbus.rtu_listener import RtuListener
 from bridge.modbus.serial_port import open_port, went_away
+from bridge.modbus.slave import Client
 from bridge.modbus.stream import ByteStream
 
 
 async def serve_rtu(
     settings: PortSettings,
     unit: int,
-    answer: Callable[[bytes, str], bytes],
+    answer: Callable[[bytes, Client], bytes],
     opened: Callable[[], None],
 ) -> None:
     """Until cancelled. Raises DeviceError if the port cannot be opened, or goes away."""
@@ -30,7 +31,7 @@ async def serve_rtu(
                     continue
                 # The master needs this silence to turn its driver round.
                 await asyncio.sleep(settings.frame_gap)
-                reply = rtu.frame(unit, answer(request, settings.path))
+                reply = rtu.frame(unit, answer(request, Client(settings.path)))
                 listener.replied(reply, time.monotonic() + len(reply) * settings.character_time)
                 with contextlib.suppress(BlockingIOError):  # nobody is reading
                     stream.send(reply)

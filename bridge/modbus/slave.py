@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from bridge.modbus.messages import (
     EXCEPTION_FLAG,
@@ -19,10 +19,17 @@ MAX_WRITTEN = 123
 WRITES: dict[int, WriteMethod] = {0x06: "single", 0x10: "multiple"}
 
 
-class Registers(Protocol):
-    def read(self, request: ReadRequest, client: str) -> bytes | ExceptionCode: ...
+class Client(NamedTuple):
+    """A TCP connection, or with port 0 whoever is at an address or on a serial line."""
 
-    def write(self, start: int, words: Sequence[int], client: str) -> ExceptionCode | None:
+    host: str
+    port: int = 0
+
+
+class Registers(Protocol):
+    def read(self, request: ReadRequest, client: Client) -> bytes | ExceptionCode: ...
+
+    def write(self, start: int, words: Sequence[int], client: Client) -> ExceptionCode | None:
         """All of the words, or none."""
 
 
@@ -34,7 +41,7 @@ class Dialect:
     unknown_function: int = ExceptionCode.ILLEGAL_FUNCTION
 
 
-def answer(pdu: bytes, registers: Registers, dialect: Dialect, client: str) -> bytes:
+def answer(pdu: bytes, registers: Registers, dialect: Dialect, client: Client) -> bytes:
     function = pdu[0]
     if function not in dialect.reads and function not in WRITES:
         return bytes((function | EXCEPTION_FLAG, dialect.unknown_function))

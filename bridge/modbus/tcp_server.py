@@ -3,11 +3,13 @@
 import asyncio
 import ipaddress
 import socket
+from collections import deque
 from collections.abc import Callable, Sequence
 from enum import StrEnum
 from typing import TypeAlias, cast
 
 from bridge.modbus.messages import ExceptionCode, exception_pdu
+from bridge.modbus.slave import Client
 from bridge.modbus.tcp_line import TcpFrame, first_frame
 
 MAX_CLIENTS = 32
@@ -20,8 +22,8 @@ MAX_UNREAD = 16_384
 ANY_UNIT = (0, 255)
 
 Network: TypeAlias = ipaddress.IPv4Network | ipaddress.IPv6Network
-# From a request's PDU and the client's address to the reply's PDU.
-Answer: TypeAlias = Callable[[bytes, str], bytes]
+# From a request's PDU to the reply's.
+Answer: TypeAlias = Callable[[bytes, Client], bytes]
 
 
 class Dismissal(StrEnum):
@@ -38,13 +40,15 @@ class TcpServer:
         unit: int,
         answer: Answer,
         allowed: Sequence[Network] = (),
-        report: Callable[[Dismissal, str], None] = lambda *_: None,
+        report: Callable[[Dismissal | None, Client], None] = lambda *_: None,
     ) -> None:
+        """`report` hears of each connection's end, with the reason if the server ended it."""
         self.unit = unit
         self.answer = answer
         self.report = report
         self.clients: set[Connection] = set()
         self._allowed = allowed
+        self._waiting: deque[Connection] = deque()
 
     async def serve(self, listener: socket.socket) -> None:
         """Until cancelled."""
@@ -63,7 +67,7 @@ class TcpServer:
                 client.close()
 
     def admit(self, client: "Connection") -> None:
-        address = ipaddress.ip_address(client.host)
+        address = ipaddress.ip_address(client.peer.host)
         if self._allowed and not any(address in network for network in self._allowed):
             client.dismiss(Dismissal.NOT_ALLOWED)
             return
@@ -72,10 +76,24 @@ class TcpServer:
             min(self.clients, key=lambda it: it.standing).dismiss(Dismissal.DISPLACED)
         self.clients.add(client)
 
+    def queue(self, client: "Connection", loop: asyncio.AbstractEventLoop) -> None:
+        """One answer for each round of the loop, so that no crowd can starve the polls."""
+        self._waiting.append(client)
+        if len(self._waiting) == 1:
+            loop.call_soon(self._answer_next, loop)
+
+    def _answer_next(self, loop: asyncio.AbstractEventLoop) -> None:
+        try:
+            self._waiting[0].answer_one()
+        finally:
+            self._waiting.popleft()
+            if self._waiting:
+                loop.call_soon(self._answer_next, loop)
+
 
 class Connection(asyncio.Protocol):
     def __init__(self, server: TcpServer, loop: asyncio.AbstractEventLoop) -> None:
-        self.host = ""
+        self.peer = Client("")
         self._server = server
         self._loop = loop
         self._pending = b""
@@ -95,7 +113,7 @@ class Connection(asyncio.Protocol):
         if not peer:  # it has hung up already
             self.close()
             return
-        self.host = peer[0]
+        self.peer = Client(*peer[:2])
         self._transport.set_write_buffer_limits(MAX_UNREAD)
         self._expiry = self._loop.call_later(IDLE_AFTER, self._expire)
         self._server.admit(self)
@@ -105,16 +123,18 @@ class Connection(asyncio.Protocol):
         if self._pending and (now - self._received_at > TRUNCATED_AFTER or _is_one_frame(data)):
             self._pending = b""
         self._pending += data
-        self._answer_one()
+        self._transport.pause_reading()
+        self._server.queue(self, self._loop)
 
     def pause_writing(self) -> None:
         self.dismiss(Dismissal.NOT_READING)
 
     def connection_lost(self, _error: Exception | None) -> None:
+        self._server.report(None, self.peer)
         self.close()
 
     def dismiss(self, reason: Dismissal) -> None:
-        self._server.report(reason, self.host)
+        self._server.report(reason, self.peer)
         self.close()
 
     def close(self) -> None:
@@ -123,8 +143,7 @@ class Connection(asyncio.Protocol):
             self._expiry.cancel()
         self._transport.abort()
 
-    def _answer_one(self) -> None:
-        """One request for each round of the loop, so that a flood takes turns with control."""
+    def answer_one(self) -> None:
         if self._transport.is_closing():
             return
         self._received_at = self._loop.time()
@@ -138,14 +157,13 @@ class Connection(asyncio.Protocol):
             self._requests, self._asked_at = self._requests + 1, self._received_at
             self._transport.write(self._reply(request).encode())
         if found and self._pending:
-            self._transport.pause_reading()
-            self._loop.call_soon(self._answer_one)
+            self._server.queue(self, self._loop)
         else:
             self._transport.resume_reading()
 
     def _reply(self, request: TcpFrame) -> TcpFrame:
         if request.unit in (self._server.unit, *ANY_UNIT):
-            pdu = self._server.answer(request.pdu, self.host)
+            pdu = self._server.answer(request.pdu, self.peer)
         else:
             pdu = exception_pdu(request.pdu[0], ExceptionCode.GATEWAY_HAS_NO_PATH)
         return TcpFrame(request.number, request.unit, pdu)

@@ -17,9 +17,11 @@ from bridge.sources.plan import PackPlan
 ZERO_ARRIVES_WITHIN = 1.0
 OPENS_BELOW = 0.05
 OPENS_ANYWAY_AFTER = 10.0
+# The BMS has taken the write by then, but its readings may be older.
+SHOWS_OPEN_WITHIN = 10.0
 FIRST_RETRY = 2.0
 LONGEST_RETRY = 300.0
-# A rack or an inverter that keeps changing its mind must not cook the precharge resistor.
+# A rack that keeps opening must not cook its precharge resistor, whoever asks.
 BETWEEN_CLOSINGS = 60.0
 
 _SWITCH_FAULT = Alarm("switch_fault", Severity.PROTECTION)
@@ -44,9 +46,18 @@ class _Pack:
     failures: int = 0
     retry_at: float = -math.inf
     closed_at: float = -math.inf
+    is_opening: bool = False
+    opened_at: float = math.inf
+    # It took the disconnect, and still conducts.
+    is_stuck: bool = False
 
     def obeys(self, command: Command) -> bool:
         return self.plan.control and command in self.plan.profile.schema.commands
+
+    def observe(self, seen: PackView, now: float) -> None:
+        has_failed = self.plan.auto_connect and _SWITCH_FAULT in seen.alarms
+        self.failed_to_connect = (self.failed_to_connect or has_failed) and not _is_connected(seen)
+        self.is_stuck = now >= self.opened_at + SHOWS_OPEN_WITHIN and _is_connected(seen)
 
     def order(self, command: Command | None) -> None:
         if command is not self.pending:
@@ -68,6 +79,11 @@ class Orders:
 
     @property
     def holds_zero(self) -> bool:
+        """Also for a disconnect that was called off too late, lest it open under load."""
+        return self._is_off or any(pack.is_opening for pack in self._packs.values())
+
+    @property
+    def _is_off(self) -> bool:
         return Command.DISCONNECT in (self._commanded, self._wished)
 
     @property
@@ -75,23 +91,27 @@ class Orders:
         return [name for name, pack in self._packs.items() if pack.pending is Command.DISCONNECT]
 
     def status(self) -> ControlStatus:
-        failed = any(pack.failed_to_connect or pack.failures for pack in self._packs.values())
+        failed = any(
+            it.failed_to_connect or it.failures or it.is_stuck for it in self._packs.values()
+        )
         wants_open = None if self._commanded is None else self._commanded is Command.DISCONNECT
         return ControlStatus(self._is_enabled, wants_open, failed)
 
-    def refusal(self, command: Command, view: BankView) -> Refusal | None:
+    def refusal(self, command: Command, view: BankView, now: float) -> Refusal | None:
         packs = self._packs.values()
         obeying = [pack for pack in packs if pack.obeys(command)]
-        # A connect only confirms what a pack without control does by itself, and a pack that
+        # A connect confirms what a pack without control has done by itself, and a pack that
         # latches nothing has nothing to acknowledge. But one pack left on is no disconnect.
         concerned = {
-            Command.CONNECT: len(obeying),
+            Command.CONNECT: int(not any(map(_is_connected, view.packs()))),
             Command.DISCONNECT: len(packs),
             Command.ACKNOWLEDGE: sum(command in it.plan.profile.schema.commands for it in packs),
         }
         if len(obeying) < concerned[command]:
             return Refusal.NO_CONTROL
-        is_barred = self._wished is Command.DISCONNECT or any(p.failed_to_connect for p in obeying)
+        is_barred = self._wished is Command.DISCONNECT or any(
+            _must_stay_open(pack, view.packs()[pack.index], now) for pack in obeying
+        )
         is_lost = any(view.packs()[pack.index].link is not Link.FRESH for pack in obeying)
         is_undeliverable = is_lost or (command is Command.CONNECT and is_barred)
         return Refusal.UNDELIVERABLE if is_undeliverable else None
@@ -102,14 +122,15 @@ class Orders:
         is_news = bool(obeying) and command is not self._commanded
         if command is not Command.CONNECT:
             for pack in self._packs.values():
+                if command is Command.DISCONNECT and _is_connected(view.packs()[pack.index]):
+                    pack.closed_at = -math.inf
                 pack.failed_to_connect = False
         for pack in obeying:
             if command is Command.ACKNOWLEDGE:
                 pack.must_acknowledge = True
                 continue
-            if is_news or _is_connected(view.packs()[pack.index]) is (
-                command is Command.DISCONNECT
-            ):
+            has_left = _is_connected(view.packs()[pack.index]) is (command is Command.DISCONNECT)
+            if is_news or has_left:
                 pack.order(command)
             self._commanded = command
         self._note_hold(now)
@@ -135,11 +156,9 @@ class Orders:
             return None
         seen, is_due = view.packs()[pack.index], now >= pack.retry_at
         if seen.link is Link.FRESH:
-            is_failed = pack.failed_to_connect or (
-                pack.plan.auto_connect and _SWITCH_FAULT in seen.alarms
-            )
-            pack.failed_to_connect = is_failed and not _is_connected(seen)
+            pack.observe(seen, now)
         if pack.pending is Command.DISCONNECT and is_due and self._may_open(view, now):
+            pack.is_opening = True
             return Command.DISCONNECT
         if pack.must_acknowledge:
             pack.must_acknowledge = False
@@ -147,12 +166,23 @@ class Orders:
         is_wanted = pack.pending is Command.CONNECT or self._closes_unasked(pack, seen, now)
         return Command.CONNECT if is_wanted and is_due and seen.link is Link.FRESH else None
 
+    def is_still_wanted(self, name: str, command: Command) -> bool:
+        if command is Command.DISCONNECT:
+            return self._packs[name].pending is command
+        return command is Command.ACKNOWLEDGE or not self._is_off
+
+    def is_stuck(self, name: str) -> bool:
+        return self._packs[name].is_stuck
+
     def finish(self, name: str, command: Command, result: Result, now: float) -> None:
         pack = self._packs[name]
         was_tried = command is Command.CONNECT and result is not Result.UNSENT
         if was_tried:
             pack.failed_to_connect, pack.closed_at = result is Result.FAILED, now
-        if command is Command.ACKNOWLEDGE or pack.pending not in (command, None):
+        elif command is Command.DISCONNECT and result is Result.DONE and self._is_off:
+            pack.opened_at = min(pack.opened_at, now)
+        pack.is_opening = False
+        if command is Command.ACKNOWLEDGE or not self.is_still_wanted(name, command):
             return
         if was_tried or result is Result.DONE:
             pack.pending, pack.failures = None, 0
@@ -162,7 +192,10 @@ class Orders:
             pack.failures, pack.retry_at = pack.failures + 1, now + pause
 
     def _note_hold(self, now: float) -> None:
-        self._zero_since = min(self._zero_since, now) if self.holds_zero else math.inf
+        self._zero_since = min(self._zero_since, now) if self._is_off else math.inf
+        if not self._is_off:
+            for pack in self._packs.values():
+                pack.opened_at = math.inf
 
     def _closes_unasked(self, pack: _Pack, seen: PackView, now: float) -> bool:
         is_sound = all(alarm.severity is not Severity.PROTECTION for alarm in seen.alarms)
@@ -184,6 +217,15 @@ class Orders:
             return False
         direction = Direction.CHARGE if current > 0 else Direction.DISCHARGE
         return abs(current) < OPENS_BELOW * self._plate.max_current(direction)
+
+
+def _must_stay_open(pack: _Pack, seen: PackView, now: float) -> bool:
+    """A controller that repeats its command must not keep closing a rack onto its fault."""
+    if _is_connected(seen):
+        return False
+    # A failed precharge may show until the next one, so its alarm does not count here.
+    is_tripped = any(alarm.blocks(Direction.BOTH) for alarm in seen.alarms - {_SWITCH_FAULT})
+    return is_tripped or pack.failed_to_connect or now < pack.closed_at + BETWEEN_CLOSINGS
 
 
 def _is_connected(pack: PackView) -> bool:

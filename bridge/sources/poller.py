@@ -4,17 +4,18 @@ import asyncio
 import logging
 import time
 from collections import Counter
+from collections.abc import Callable
 
 from bridge.battery.commands import Command
 from bridge.errors import DeviceError
 from bridge.modbus.master import Master
 from bridge.modbus.messages import LineEvent, Outcome, Reply, Request
 from bridge.runtime.notices import Notice
+from bridge.sources.commanding import carry_out
 from bridge.sources.diagnosis import HARMLESS, LINE_EVENTS, diagnose
 from bridge.sources.plan import PackPlan, PortPlan
 from bridge.sources.schedule import PortSchedule
 from bridge.sources.session import Deliver, PackSession
-from bridge.sources.setting import carry_out
 from bridge.sources.survey import Surveyor
 from bridge.sources.transfer import Transfer
 
@@ -52,11 +53,13 @@ class PortPoller:
                 self.rounds += 1
                 await asyncio.sleep(REOPEN_AFTER)
 
-    async def command(self, pack: PackPlan, command: Command) -> None:
+    async def command(
+        self, pack: PackPlan, command: Command, is_wanted: Callable[[], bool]
+    ) -> None:
         """Write and read back while the polls go on. Raises DeviceError unless the BMS obeys."""
         session = self._sessions[self.plan.packs.index(pack)]
         surveyor = Surveyor(self.plan.settings, master=self._master)
-        await carry_out(surveyor, session.detected_plan, command)
+        await carry_out(surveyor, session.detected_plan, command, is_wanted)
 
     async def _poll(self, master: Master, schedule: PortSchedule) -> None:
         start = time.monotonic()

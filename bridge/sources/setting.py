@@ -5,10 +5,8 @@ import math
 import time
 from dataclasses import dataclass
 
-from bridge.battery.commands import Command
 from bridge.battery.values import Value
 from bridge.errors import DeviceError
-from bridge.mapping.bms_commands import command_steps
 from bridge.mapping.bms_decoder import PackDecoder
 from bridge.mapping.interpreter import BlockReply
 from bridge.mapping.writes import VALUE, Write
@@ -20,10 +18,6 @@ PENDING_FOR = 10.0
 # A BMS may take a moment to store or act on a value.
 READ_BACKS = 3
 READ_BACK_PAUSE = 0.3
-
-
-class UnsentError(DeviceError):
-    """A command failed before any write, so trying again repeats nothing."""
 
 
 def write_request(pack: PackPlan, write: Write, value: float) -> WriteRequest:
@@ -57,7 +51,6 @@ class Setting:
         self._surveyor = surveyor
         self._pack = pack
         self._name = name
-        self.has_written = False
         self._decoder = PackDecoder(pack.profile, pack.cells)
 
     @property
@@ -83,18 +76,17 @@ class Setting:
         reading, *_ = self._decoder.decode([BlockReply(block, reply.data)])
         return reading.values.get(self._write.field)
 
-    async def change(self, value: float, *, if_different: bool = False) -> ReadBack:
+    async def change(self, value: float) -> ReadBack:
+        return await self.change_from(await self.read(), value)
+
+    async def change_from(self, before: Value | None, value: float) -> ReadBack:
         """A write that gets no clear answer may still have worked, so the read-back decides."""
-        before = await self.read()
         write = self._write
-        expected = write.reads_back.evaluate({VALUE: value})
-        if if_different and ReadBack(before, expected).agrees:
-            return ReadBack(before, expected)
         request = write_request(self._pack, write, value)
-        self.has_written = True
         reply = await self._surveyor.ask(self._pack, request)
         if reply.outcome is Outcome.REFUSED:
             raise self._surveyor.failure(self._pack, request, reply)
+        expected = write.reads_back.evaluate({VALUE: value})
         seen = [before, *await self._read_back(expected)]
         if reply.outcome is not Outcome.OK and all(ReadBack(v, expected).agrees for v in seen):
             raise DeviceError(
@@ -117,23 +109,3 @@ class Setting:
             if ReadBack(seen[-1], expected).agrees or not tries or time.monotonic() > patience:
                 return seen
             await asyncio.sleep(READ_BACK_PAUSE)
-
-
-async def carry_out(surveyor: Surveyor, pack: PackPlan, command: Command) -> None:
-    """Each write of the command. One that fails does not keep a second switch closed."""
-    failures, has_written = [], False
-    for write, value in command_steps(pack.profile)[command]:
-        setting = Setting(surveyor, pack, write.name)
-        try:
-            # A BMS may keep a switch's setting in memory that wears, so it is written sparingly.
-            found = await setting.change(value, if_different=command is not Command.ACKNOWLEDGE)
-        except DeviceError as error:
-            failures.append(str(error))
-        else:
-            if not found.agrees:
-                labels = pack.profile.values[write.field].labels
-                shown = labels.get(found.value) if isinstance(found.value, int) else None
-                failures.append(f"{write.field} reads back as {shown or found.value}")
-        has_written |= setting.has_written
-    if failures:
-        raise (DeviceError if has_written else UnsentError)("; ".join(failures))

@@ -8,6 +8,7 @@ from bridge.battery.commands import Command, Controls, Refusal
 from bridge.battery.values import Value
 from bridge.mapping.register_map import RegisterMap, Writable
 from bridge.modbus.messages import ExceptionCode, ReadRequest
+from bridge.modbus.slave import Client
 from bridge.runtime.notices import Notice
 from bridge.targets.board import StateBoard
 from bridge.targets.limit_readers import LimitReaders
@@ -21,7 +22,8 @@ _REFUSALS = {
     ),
     Refusal.UNDELIVERABLE: (
         ExceptionCode.DEVICE_FAILURE,
-        "a pack is lost, a failed connection has not been acknowledged, or the gateway is stopping",
+        "a pack is lost or tripped, it was closed within the last minute or failed to, the "
+        "inverter has asked for the opposite, or the gateway is stopping",
     ),
 }
 
@@ -57,7 +59,7 @@ class RegisterFace:
         watched = ((at, it.watchdog) for at, it in self._map.writables.items() if it.watchdog)
         return min((self._changed_at[at] + timeout for at, timeout in watched), default=math.inf)
 
-    def read(self, request: ReadRequest, client: str) -> bytes | ExceptionCode:
+    def read(self, request: ReadRequest, client: Client) -> bytes | ExceptionCode:
         now, status = self._clock(), self._controls.status()
         more: dict[str, Value | None] = {
             "control.enabled": status.enabled,
@@ -75,7 +77,7 @@ class RegisterFace:
         self.readers.note(client, request, now)
         return data
 
-    def write(self, start: int, words: Sequence[int], client: str) -> ExceptionCode | None:
+    def write(self, start: int, words: Sequence[int], client: Client) -> ExceptionCode | None:
         now, writables = self._clock(), self._map.writables
         changes = dict(enumerate(words, start))
         if not changes.keys() <= writables.keys():
@@ -90,14 +92,14 @@ class RegisterFace:
             if word != self._words[address] or writables[address].reverts_after:
                 self._words[address], self._changed_at[address] = word, now
         for command in commands:
-            self._controls.submit(command, f"{client} on {self._name}")
+            self._controls.submit(command, f"{client.host} on {self._name}")
         return None
 
     def _refused(
-        self, command: Command, refusal: Refusal, client: str, now: float
+        self, command: Command, refusal: Refusal, client: Client, now: float
     ) -> ExceptionCode:
         code, reason = _REFUSALS[refusal]
-        message = f"{self._name}: refused `{command}` from {client}: {reason}"
+        message = f"{self._name}: refused `{command}` from {client.host}: {reason}"
         self._refusals.say(logging.WARNING, message, now)
         return code
 

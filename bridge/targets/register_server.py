@@ -19,7 +19,7 @@ from bridge.modbus import rtu
 from bridge.modbus.messages import EXCEPTION_FLAG
 from bridge.modbus.port import PortSettings
 from bridge.modbus.rtu_server import serve_rtu
-from bridge.modbus.slave import Dialect, answer
+from bridge.modbus.slave import Client, Dialect, answer
 from bridge.modbus.tcp_server import Dismissal, Network, TcpServer
 from bridge.runtime.listening import ListenAddress, bound
 from bridge.runtime.notices import Notice
@@ -117,7 +117,7 @@ class RegisterServer:
         with await bound(bind, target.name, address, "its `listen`", log) as listener:
             listener.setblocking(False)
             self._opened(str(ListenAddress(address.host, listener.getsockname()[1])))
-            server = TcpServer(target.address, self._answer, target.allow, self._note_dismissal)
+            server = TcpServer(target.address, self._answer, target.allow, self._note_end)
             await server.serve(listener)
 
     async def _rtu(self, port: PortSettings) -> None:
@@ -135,14 +135,19 @@ class RegisterServer:
         message = f"{self._target.name}: serving unit {self._target.address} on {where}"
         self._notice.say(logging.INFO, message, time.monotonic())
 
-    def _answer(self, request: bytes, client: str) -> bytes:
+    def _answer(self, request: bytes, client: Client) -> bytes:
         reply = answer(request, self._face, self._dialect, client)
         self._requests["refused" if reply[0] & EXCEPTION_FLAG else "answered"] += 1
         (self._asked if request[0] in self._dialect.reads else self._written).set()
         return reply
 
-    def _note_dismissal(self, reason: Dismissal, host: str) -> None:
+    def _note_end(self, reason: Dismissal | None, client: Client) -> None:
+        self._face.readers.note_leaving(client)
+        if reason is None:
+            return
         self._dismissals[reason] += 1
         level = logging.INFO if reason is Dismissal.IDLE else logging.WARNING
-        message = f"{self._target.name}: closed a connection from {host}: {_DISMISSALS[reason]}"
+        message = (
+            f"{self._target.name}: closed a connection from {client.host}: {_DISMISSALS[reason]}"
+        )
         self._dismissed[reason].say(level, message, time.monotonic())

@@ -11,7 +11,8 @@ notes:
     5 s, so a cut takes that long. It stops below -10 °C.
   voltage: >-
     The inverter reads the highest and lowest voltage once, as it starts, and forces a discharge
-    above the first. So float and every back-off of CVL do not reach it; the power limits do.
+    above the first. So float and every back-off of CVL do not reach it; the power limits do. Set
+    `pack.capacity`, or an inverter that starts while no pack answers is told of 0 Wh.
 
 line: {baudrate: 9600, address: 21}
 

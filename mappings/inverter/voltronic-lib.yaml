@@ -36,7 +36,7 @@ groups:
     points:
       firmware_version: {address: 0x03, type: uint32, value: 1}
       hardware_version: {type: uint32, value: 1}
-      cell_count: &cell_count {address: 0x10, value: "min(cell_count, 20)"}
+      cell_count: &cell_count {address: 0x10, value: "min(count(cell_voltages), 20)"}
       cell_voltages: {length: 20, scale: 0.1, value: cell_voltages}
       probe_count: &probe_count {address: 0x25, value: "min(count(probes), 10)"}
       temperatures: {length: 10, scale: 0.1, offset: -273.15, value: probes}
@@ -113,9 +113,9 @@ vectors:
       charge_current_limit: 80
       discharge_current_limit: 100
     registers:
-      0x10: 0010 0021 0022 0000
+      0x10: 0002 0021 0022 0000
       0x25: 0002 0BA4 0A9D 0000
-      0x30: 019F 0000 0213 0048 0001 86A0 0001 0000*7 0001 86A0 0010
+      0x30: 019F 0000 0213 0048 0001 86A0 0001 0000*7 0001 86A0 0002
       0x70: 0228 01D0 0320 03E8 00C0 FFFF 0001 1940
   - name: discharging, with a high cell
     values: {<<: *healthy, current: -12, charge_current_limit: 0}

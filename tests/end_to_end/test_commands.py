@@ -64,11 +64,12 @@ def failed_precharge(folder):
     assert written(rack) == ["01 06 20 10 00 01"]
 
 
-def switches_under_load(folder):
+def switches_under_load_and_through_a_stop(folder):
     pack = TianPower()
-    with controlled(folder, "tianpower", pack) as (_, master):
+    with controlled(folder, "tianpower", pack) as (run, master):
         assert master.write_one(SET_OP, 2) == 0
-        eventually(lambda: master.words(STATE) == [1], "both switches open", patience=30)
+        run.process.terminate()
+        assert run.process.wait(40) == 0
     assert written(pack) == ["01 10 20 53 00 01 02 00 01", "01 10 20 54 00 01 02 00 01"]
 
 
@@ -121,6 +122,6 @@ def closed_for_the_inverter(folder):
 
 
 def test_rule_11_commands(tmp_path):
-    cases = contactor, failed_precharge, switches_under_load
+    cases = contactor, failed_precharge, switches_under_load_and_through_a_stop
     cases += acknowledgement, without_control, controller_watchdog, closed_for_the_inverter
     side_by_side(lambda check: check(tmp_path), {it.__name__: [it] for it in cases}, len(cases))

@@ -79,3 +79,12 @@ def test_a_repeated_write_is_told_from_its_echo_by_what_the_line_has_shown(
         after(listener, READ, answer, 0.0).feed(answer if echoes else b"", 0.02)
     after(listener, WRITE, WRITE, 1.0)
     assert bool(heard(listener, WRITE, start=1.0 + delay)) == is_request
+
+
+def test_an_echo_that_was_taken_for_a_request_is_not_answered_for_ever():
+    listener = after(RtuListener(1), READ, reply(1, b"\0\0", 3), 0.0)  # its echo is lost
+    answers = 0
+    while answers < 100 and listener.feed(WRITE, now := 1 + 0.02 * answers):
+        listener.replied(WRITE, now + 0.01)
+        answers += 1
+    assert answers == 4

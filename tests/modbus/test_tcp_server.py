@@ -28,8 +28,8 @@ class Loop:
     def call_later(self, delay, call):
         return self.call_at(self.now + delay, call)
 
-    def call_soon(self, call):
-        return self.call_later(0, call)
+    def call_soon(self, call, *arguments):
+        return self.call_later(0, lambda: call(*arguments))
 
     def advance(self, seconds):
         end = self.now + seconds
@@ -48,7 +48,11 @@ class Client:
         self.write = self.replies.append
         connection = Connection(bench.server, bench.loop)
         connection.connection_made(self)
-        self.send = connection.data_received
+        self.receive, self._loop = connection.data_received, bench.loop
+
+    def send(self, data):
+        self.receive(data)
+        self._loop.advance(0)
 
     def get_extra_info(self, _):
         return self.host, 1024
@@ -86,12 +90,21 @@ def bench():
     return Bench()
 
 
-def test_a_flood_is_answered_one_request_a_round_and_not_read_ahead(bench):
-    client = bench.connect()
-    client.send(REQUEST * 50)
-    assert (len(client.replies), client.paused) == (1, True)
+def test_floods_take_turns_with_each_other_and_with_the_rest_of_the_gateway(bench):
+    clients, seen = [bench.connect() for _ in range(3)], []
+
+    def other_work():
+        seen.append([len(client.replies) for client in clients])
+        if len(seen) < 5:
+            bench.loop.call_soon(other_work)
+
+    for client in clients:
+        client.receive(REQUEST * 50)
+    assert all(client.paused for client in clients)
+    other_work()
     bench.loop.advance(0)
-    assert (len(client.replies), client.paused) == (50, False)
+    assert seen == [[0, 0, 0], [1, 0, 0], [1, 1, 0], [1, 1, 1], [2, 1, 1]]
+    assert [(len(client.replies), client.paused) for client in clients] == [(50, False)] * 3
 
 
 @pytest.mark.parametrize("cut", range(1, len(REQUEST)))

@@ -32,7 +32,7 @@ class Bank(Regulated):
         return BankView(self.memory.state, lambda: packs)
 
     def refusal(self, command):
-        return self.orders.refusal(command, self.view)
+        return self.orders.refusal(command, self.view, self.now)
 
     def submit(self, command):
         assert self.refusal(command) is None
@@ -135,24 +135,64 @@ def test_a_disconnect_that_fails_is_a_fault_and_is_tried_again_ever_more_slowly(
     assert not bank.orders.status().failed
 
 
-def test_a_repeated_command_is_sent_again_only_to_a_pack_that_has_left_its_state():
+def test_a_controller_that_repeats_itself_does_not_close_a_rack_onto_its_fault():
     bank = Bank("bmser-hv!")
-    sent = []
-    for command, state in ((CONNECT, {}), (CONNECT, OPEN), (CONNECT, {}), (DISCONNECT, OPEN)):
+    for sent in ([CONNECT], [None]):
+        bank.submit(CONNECT)
+        assert bank.due() == sent
+    bank.due(58, **OPEN)
+    assert bank.refusal(CONNECT) is Refusal.UNDELIVERABLE
+    bank.due(100, alarms=[protection("critical_alarm")], **OPEN)
+    assert bank.refusal(CONNECT) is Refusal.UNDELIVERABLE
+    bank.due(alarms=[protection("cell_voltage_low")], **OPEN)
+    bank.submit(CONNECT)
+    assert bank.due(**OPEN) == [CONNECT]
+
+
+def test_after_its_own_disconnect_a_controller_may_connect_at_once():
+    bank = Bank("bmser-hv!")
+    for command, state in ((CONNECT, {}), (DISCONNECT, OPEN), (CONNECT, OPEN)):
         bank.submit(command)
-        sent += bank.due(**state)
-    assert sent == [CONNECT, None, CONNECT, DISCONNECT]
+        assert bank.due(**state) == [command]
 
 
 @pytest.mark.parametrize("release", [ACKNOWLEDGE, DISCONNECT])
-def test_a_failed_precharge_is_not_retried_by_a_controller_that_repeats_itself(release):
+def test_a_failed_precharge_is_retried_only_on_a_controllers_word_and_not_at_once(release):
     bank = Bank("bmser-hv!")
-    bank.submit(CONNECT)
-    assert bank.due(3, Result.FAILED, **OPEN) == [CONNECT, None, None]
+    for seconds in (100, 59):
+        bank.submit(CONNECT)
+        assert bank.due(seconds, Result.FAILED, **OPEN) == [CONNECT, *[None] * (seconds - 1)]
+        assert bank.refusal(CONNECT) is Refusal.UNDELIVERABLE
+        bank.submit(release)
     assert bank.refusal(CONNECT) is Refusal.UNDELIVERABLE
-    bank.submit(release)
+
+
+def test_rule_11_without_control_an_open_rack_is_not_promised_to_close():
+    bank = Bank("bmser-hv")
+    bank.hold(1, **OPEN)
+    assert bank.refusal(CONNECT) is Refusal.NO_CONTROL
+
+
+def test_a_disconnect_that_is_called_off_late_keeps_the_limits_at_zero_until_it_has_ended():
+    bank = Bank("bmser-hv!")
+    bank.submit(DISCONNECT)
+    bank.hold(1, current=0.0)
+    assert bank.orders.take("a", bank.view, bank.now) is DISCONNECT
     bank.submit(CONNECT)
-    assert bank.due(**OPEN) == [CONNECT]
+    assert (bank.orders.holds_zero, bank.orders.is_still_wanted("a", DISCONNECT)) == (True, False)
+    bank.orders.finish("a", DISCONNECT, Result.UNSENT, bank.now)
+    assert (bank.orders.holds_zero, bank.orders.status().failed) == (False, False)
+
+
+def test_a_pack_that_takes_a_disconnect_and_still_conducts_is_a_fault():
+    bank = Bank("bmser-hv!")
+    bank.submit(DISCONNECT)
+    assert bank.due(10, current=0.0) == [DISCONNECT, *[None] * 9]
+    failed = [bank.orders.status().failed]
+    for state in ({}, OPEN):
+        bank.due(**state)
+        failed.append(bank.orders.status().failed)
+    assert failed == [False, True, False]
 
 
 def test_an_acknowledgement_is_sent_once():
@@ -179,6 +219,7 @@ def test_a_disconnect_that_comes_during_a_precharge_still_happens():
     bank.submit(CONNECT)
     assert bank.orders.take("a", bank.view, bank.now) is CONNECT
     bank.submit(DISCONNECT)
+    assert not bank.orders.is_still_wanted("a", CONNECT)
     bank.orders.finish("a", CONNECT, Result.DONE, bank.now)
     assert bank.due(current=0.0) == [DISCONNECT]
 

@@ -11,7 +11,7 @@ from bridge.battery.commands import ControlStatus
 from bridge.config import build_config
 from bridge.control.views import pack_views
 from bridge.mapping.yaml_reader import Document
-from bridge.modbus.slave import Dialect, answer
+from bridge.modbus.slave import Client, Dialect, answer
 from bridge.targets.board import StateBoard
 from bridge.targets.register_face import RegisterFace
 from tests.support.timeline import Regulated
@@ -80,6 +80,7 @@ class Served(Regulated):
         return self
 
     def ask(self, pdu, client="client"):
+        client = Client(client) if isinstance(client, str) else client
         pdu = bytes.fromhex(pdu) if isinstance(pdu, str) else pdu
         return answer(pdu, self.face, self._dialect, client)
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from bridge.battery.alarms import ALARMS, Alarm, Direction, Severity
 from bridge.battery.commands import Command
+from bridge.modbus.slave import Client
 from bridge.targets.limit_readers import POLLED_WITHIN
 from tests.support.served import DETAIL, Served
 from tests.support.timeline import protection
@@ -193,3 +194,28 @@ def test_rule_10_each_client_that_polls_the_limits_is_waited_for():
         served.words(address, count, client)
     assert waited == [True] * 3
     assert served.face.readers.all_have_read_since(stop)
+
+
+@pytest.mark.parametrize("reconnects", [False, True])
+def test_rule_10_another_connection_of_a_host_stands_in_only_for_one_that_has_gone(reconnects):
+    served, inverter = Served("growatt-rs485").settle(), Client("host", 1024)
+    served.words(0x19, 1, inverter)
+    if reconnects:
+        served.face.readers.note_leaving(inverter)
+    served.now += 1
+    assert not served.face.readers.all_have_read_since(served.now)
+    served.words(0x19, 1, Client("host", 1025))
+    assert served.face.readers.all_have_read_since(served.now) is reconnects
+
+
+def test_a_limit_that_cannot_be_worked_out_is_zero_and_never_the_marker(tmp_path):
+    (tmp_path / "watts.yaml").write_text(
+        "extends: sunspec\ngroups: {model_802: {points: {DoD: charge_current_limit * voltage}}}"
+    )
+    served = Served(str(tmp_path / "watts.yaml"))
+    assert [served.words(40082), served.settle().words(40082)] == [[0], [4198]]
+    assert served.fall_silent().words(40081, 2) == [0xFFFF, 0]
+
+
+def test_voltronic_is_told_of_no_cells_rather_than_of_dead_ones():
+    assert Served("voltronic-lib").settle(cell_voltages=None).words(0x10, 2) == [0, 0]
