@@ -10,8 +10,14 @@ notes:
     Clustered inverters talk on this bus, so put nothing else on it.
   alarms: >-
     Any alarm stops the inverter, so what bars only charging is sent as a warning with CCL 0. What
-    bars discharging is an alarm, since off-grid the inverter ignores DCL. Whether it starts again
-    afterwards depends on its autostart setting.
+    bars discharging is an alarm, since off-grid the inverter ignores DCL. Its autostart setting
+    decides whether it runs again afterwards.
+  discharge-limit: >-
+    DCL 0 without a protection (a low cell, heat, the BMS's own limit, a stop of the gateway) raises
+    the general alarm while more than 0.3 A a pack flows out. The alarm clears when that ends, so
+    that an empty battery can be recharged. With autostart the inverter can therefore cycle: it
+    starts, discharges and is stopped again. Set its SOC thresholds to act first. A DC load on the
+    battery keeps the alarm raised.
 
 dbc: sma-sunny-island.dbc # its ranges clamp each value to what the inverter accepts
 shares_bus: false
@@ -65,7 +71,8 @@ frames:
   Alarms:
     # 1 raises and 2 clears. With 0, an alarm would stay raised.
     signals:
-      alarm_general: 1 if protection.stops_discharge else 2
+      # Off-grid DCL 0 is ignored. At rest the alarm must clear, or nothing could recharge.
+      alarm_general: 1 if protection.stops_discharge or (discharging and not may_discharge) else 2
       alarm_voltage_high: 2
       alarm_voltage_low: 1 if protection.voltage_low else 2
       alarm_temperature_high: 1 if protection.hot_discharging else 2
@@ -108,9 +115,9 @@ inverters:
     models: Sunny Island
     setting: Lithium battery with external BMS
     at_zero_limits: >-
-      CCL is obeyed after about 10 s. Off-grid DCL is ignored: only its SOC thresholds, the
-      discharge voltage or an alarm stop it
-    on_silence: It keeps the last limits for 60 s, then takes SOC as 0 % and shuts down completely
+      CCL is obeyed after about 10 s. Off-grid it heeds alarms, its SOC thresholds and the discharge
+      voltage, but not DCL. So a discharge at DCL 0 is sent as an alarm, and with autostart it can cycle
+    on_silence: For 60 s it goes on as last told, then takes SOC as 0 % and shuts down completely
     evidence: SMA's document of 2013 and three open senders; no complete recording
 
 vectors:

@@ -201,3 +201,31 @@ def test_a_raised_alarm_is_read_back_for_display(name, shown):
         built_in(name).read(key, PROTOCOLS[name].extended, it) for key, it in frames.items()
     ]
     assert {key for meaning in meanings for key, is_up in meaning.alarms.items() if is_up} == shown
+
+
+@pytest.mark.parametrize(
+    "cause",
+    [
+        {"cell_voltage_min": 2.7},
+        {"temperature_max": 62.0},
+        {"discharge_current_limit": 0.0},
+        {"discharge_switch": False},
+    ],
+)
+def test_a_sunny_island_gets_an_alarm_only_while_it_discharges_against_dcl_0(cause):
+    bench = Bench(built_in("sma-sunny-island"))
+    bench.run(2)
+    for current, general in ((-10.0, 1), (0.0, 2), (-10.0, 1), (10.0, 2)):
+        bench.report(current=current, **cause)
+        bench.run(5)
+        assert PROTOCOLS["sma-sunny-island"].read(bench.latest())["dcl"] == 0
+        assert bench.latest()[0x35A][:4] == bytes([0xA8 | general, 0xAA, 0xAA, 0x02])
+
+
+@pytest.mark.parametrize(("grace", "general"), [(0.0, 1), (60.0, 2)])
+def test_a_stop_halts_a_discharging_sunny_island_unless_there_is_a_grace(grace, general):
+    bench = Bench(built_in("sma-sunny-island"), grace=grace)
+    bench.run(2)
+    bench.stop()
+    bench.run(7)
+    assert bench.latest()[0x35A][0] & 3 == general
