@@ -6,7 +6,7 @@ from statistics import fmean
 
 from bridge.battery.alarms import Alarm, Severity
 from bridge.battery.charge import Stage
-from bridge.battery.limits import Term
+from bridge.battery.limits import Limit, Term
 from bridge.battery.nameplate import Nameplate
 from bridge.battery.state import CEILINGS, FLOORS, BankState
 from bridge.battery.status import Link
@@ -18,6 +18,8 @@ from bridge.mapping.target_names import FROM_PACKS, OF_EVERY_PART, OF_THE_BANK, 
 
 _STALLED = Alarm("gateway_stalled", Severity.PROTECTION)
 _LOST = Alarm("bms_lost", Severity.PROTECTION)
+# These say nothing of what the cells can take.
+_PRECAUTIONS = (Term.LEASE, Term.STALE, Term.STARTUP, Term.RAMP)
 _IDENTITY = [name for name, quantity in QUANTITIES.items() if quantity.shape is Shape.TEXT]
 
 
@@ -110,6 +112,7 @@ class BankScope(Part):
             "discharge_voltage_limit": self.get("rated.discharge_voltage"),
             "charge_voltage_ceiling": self.get("rated.charge_voltage"),
             "floating": False,
+            "charge_withheld": True,
         }
 
     def _stand_ins(self) -> dict[str, Value]:
@@ -143,6 +146,12 @@ def _decided(state: BankState) -> dict[str, Value]:
         **only(state.outputs(), (*CEILINGS, *FLOORS)),
         "charge_voltage_ceiling": min(lasting, default=state.charge_voltage.value),
         "floating": state.progress is not None and state.progress.stage is Stage.FLOAT,
+        "charge_withheld": _is_withheld(state.charge_current),
         "energy_charged": state.energy.charged_joules / 3600,
         "energy_discharged": state.energy.discharged_joules / 3600,
     }
+
+
+def _is_withheld(limit: Limit) -> bool:
+    others = (value for term, value in limit.terms.items() if term not in _PRECAUTIONS)
+    return Term.SHUTDOWN in limit.terms or all(value > limit.value for value in others)

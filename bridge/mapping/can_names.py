@@ -21,7 +21,7 @@ _ALWAYS_KNOWN = frozenset(
         *RATED.keys() - {"rated.capacity"},
         *(name for name in OF_EVERY_PART if not name.endswith("_position")),
         *("cell_count", "charging", "discharging", "charge_switch", "discharge_switch"),
-        *("starting", "floating", "energy_charged", "energy_discharged"),
+        *("starting", "floating", "charge_withheld", "energy_charged", "energy_discharged"),
         *("packs_online", "packs_connected"),
     )
 )
@@ -35,7 +35,13 @@ _BARE_RULES: Mapping[str, Rule] = {
     **rules_of(OF_EVERY_PART),
     **{name: FROM_PACKS[name] for name in ("charging", "discharging")},
 }
-_BARE_VALUES: Mapping[str, Value] = {"fresh": True, "lost": False, COUNTER: 0, INDEX: 0}
+_BARE_VALUES: Mapping[str, Value] = {
+    "fresh": True,
+    "lost": False,
+    "charge_withheld": False,
+    COUNTER: 0,
+    INDEX: 0,
+}
 
 
 class Names(Lets):

@@ -40,6 +40,7 @@ class Bench:
         self.requests = requests
         # What the BMS reports; None silences it.
         self.reading = {"voltage": 3.28 * cells, "charge_voltage_limit": None}
+        self.silent_packs = set()
         self.now = 0.0
         self.is_deciding = True
         self.log = []
@@ -87,7 +88,8 @@ class Bench:
         if not self.is_deciding:
             return
         for pack in self.line.tracks if self.reading is not None else ():
-            self.line.tell(self.now, pack, **self.reading)
+            if pack not in self.silent_packs:
+                self.line.tell(self.now, pack, **self.reading)
         views = pack_views(list(self.line.tracks.values()), self.line.settings, 0.0, self.now)
         self.board.publish_packs(lambda: views)
         if state := self.line.state(self.now):

@@ -1,10 +1,12 @@
 """What every CAN profile must do, from a BMS's reading to the bytes that an inverter reads."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import cantools
 import pytest
 
+from bridge.battery.limits import Limit, Term
 from bridge.mapping.can_profile import CanProfile
 from bridge.mapping.catalog import built_in_profiles
 from tests.can.bench import Bench, built_in, identifiers, times
@@ -257,3 +259,66 @@ def test_a_charge_is_requested_only_below_the_threshold_of_a_fresh_battery_that_
     assert requested(10)
     assert not any((requested(0), requested(5), requested(10, lost=True)))
     assert not requested(10, charge_current_limit=0.0)
+
+
+def socs_during(name, bench, seconds):
+    socs = set()
+    for _ in range(4 * seconds):
+        bench.run(0.25)
+        socs.add(seen(name, bench)["soc"])
+    return socs
+
+
+@every_profile
+@pytest.mark.parametrize("ccl", [80.0, 0.0])
+@pytest.mark.parametrize("event", ["loss", "stop"])
+def test_rule_4_an_unwatched_battery_is_never_called_full(name, event, ccl):
+    bench = bench_of(name, {"force_soc": True}, grace=600.0)
+    bench.report(soc=6.0, charge_current_limit=ccl)
+    bench.run(2.9)
+    assert_sees(name, bench, soc=6 if ccl else 100)
+    if event == "stop":
+        bench.stop()
+    bench.reading = None
+    bench.run(ROUND)
+    assert_sees(name, bench, soc=6, ccl=0, dcl=90)
+
+
+@every_profile
+def test_a_silent_pack_forces_soc_only_if_another_bars_charging(name):
+    bench = running(name, {"force_soc": True}, packs="ab")
+    bench.silent_packs = {"b"}
+    assert socs_during(name, bench, 6) == {60}
+    assert_sees(name, bench, ccl=0, dcl=90)
+    bench.report(charge_current_limit=0.0)
+    bench.run(2)
+    assert_sees(name, bench, soc=100)
+
+
+@pytest.mark.parametrize("silent", ["", "b"])
+def test_a_start_does_not_force_soc(silent):
+    bench = bench_of("pylontech-lv", {"force_soc": True}, packs="ab")
+    bench.silent_packs = set(silent)
+    bench.run(6)
+    bench.silent_packs = set()
+    bench.run(6)
+    assert {sent.data[0] for sent in bench.log if sent.identifier == 0x355} == {60}
+
+
+@pytest.mark.parametrize(
+    ("terms", "soc"),
+    [
+        ({Term.STARTUP: 0.0}, 60),
+        ({Term.RAMP: 0.05}, 60),
+        ({Term.STALE: 0.0, Term.RAMP: 0.0}, 60),
+        ({Term.STALE: 0.0, Term.RAMP: 0.0, Term.CELL_VOLTAGE: 0.0}, 100),
+        ({Term.SHUTDOWN: 0.0, Term.CELL_VOLTAGE: 0.0}, 60),
+    ],
+)
+def test_the_gateways_own_precautions_do_not_force_soc(terms, soc):
+    bench = running("pylontech-lv", {"force_soc": True})
+    bench.is_deciding = False
+    limit = Limit({Term.CONFIGURED: 100.0, **terms})
+    bench.board.publish(replace(bench.board.current(bench.now), charge_current=limit))
+    bench.run(1.2)
+    assert_sees("pylontech-lv", bench, soc=soc, ccl=0, dcl=90)

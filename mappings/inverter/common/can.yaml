@@ -11,7 +11,7 @@ options:
     unit: A
   force_soc:
     description: >-
-      Send SOC 100 % while only charging is barred and 0 % while only discharging is, for an
+      Send SOC 100 % when the battery bars only charging, and 0 % when it bars only discharging, for an
       inverter that ignores zero limits
     default: false
   force_charge_below:
@@ -28,9 +28,11 @@ let:
   sent_discharge_limit: max(discharge_current_limit, options.zero_current)
   # SOC 0 and a charge request both start a charge from the grid: only a watched battery may ask.
   can_take_charge: fresh and may_charge
+  # SOC 100 lifts the inverter's low-SOC cut-off: only a watched battery's own refusal is worth that.
+  refuses_charge: fresh and not may_charge and not charge_withheld
   forced_soc: >-
     0 if can_take_charge and not may_discharge
-    else 100 if may_discharge and not may_charge
+    else 100 if may_discharge and refuses_charge
     else soc
   sent_soc: forced_soc if options.force_soc else soc
   force_charge: options.force_charge_below and can_take_charge and soc < options.force_charge_below
