@@ -322,3 +322,13 @@ def test_the_gateways_own_precautions_do_not_force_soc(terms, soc):
     bench.board.publish(replace(bench.board.current(bench.now), charge_current=limit))
     bench.run(1.2)
     assert_sees("pylontech-lv", bench, soc=soc, ccl=0, dcl=90)
+
+
+@every_profile
+@pytest.mark.parametrize(("limit", "sent"), [(0.0, 1), (0.09, 1), (0.1, 0.1), (0.2, 0.2)])
+def test_the_value_for_zero_does_not_raise_a_small_limit(name, limit, sent):
+    bench = bench_of(name, {"zero_current": "1 A"})
+    bench.report(charge_current_limit=limit, discharge_current_limit=limit)
+    bench.run(2)
+    flows = limit == sent
+    assert_sees(name, bench, ccl=sent, dcl=sent, may_charge=flows, may_discharge=flows)

@@ -37,8 +37,9 @@ when CCL is 0 only because a pack is lost or not yet heard, or because the limit
 An inverter that ignores CCL 0 can then go on charging. If a pack that still answers bars charging,
 100 % is sent even though another is silent.
 
-With `zero_current`, that much may
-go on flowing after the battery has said stop; the enable flags still go off."""
+`zero_current` replaces only a limit that would go out as 0 A, and that much may go on flowing after
+the battery has said stop. The enable flags still go off where the protocol has them. `byd-hvs`,
+`sma-sunny-island`, `solax` and `victron` have none, and `foxess` has one only for charging."""
 
 
 def page():

@@ -24,8 +24,9 @@ let:
   # Inverters differ in whether they read a flag or the limit, so the two must agree.
   may_charge: charge_current_limit >= 0.1
   may_discharge: discharge_current_limit >= 0.1
-  sent_charge_limit: max(charge_current_limit, options.zero_current)
-  sent_discharge_limit: max(discharge_current_limit, options.zero_current)
+  # Only what would go out as 0 A is replaced.
+  sent_charge_limit: max(charge_current_limit, 0 if may_charge else options.zero_current)
+  sent_discharge_limit: max(discharge_current_limit, 0 if may_discharge else options.zero_current)
   # SOC 0 and a charge request both start a charge from the grid: only a watched battery may ask.
   can_take_charge: fresh and may_charge
   # SOC 100 lifts the inverter's low-SOC cut-off: only a watched battery's own refusal is worth that.
