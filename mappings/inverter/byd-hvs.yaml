@@ -41,7 +41,7 @@ frames:
       discharge_current_limit_a: sent_discharge_limit
       charge_current_limit_a: sent_charge_limit
   Charge:
-    period: 9.9 s
+    period: 1.9 s # a forced SOC stands in for the limits, so it must keep up with them
     signals:
       soc_pct: sent_soc
       soh_pct: first(soh, 100)

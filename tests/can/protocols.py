@@ -168,7 +168,7 @@ PROTOCOLS = {
             **row(0x1D0, ">h", 0.1, "voltage current mean"),
             **row(0x210, ">h", 0.1, "warmest coldest"),
         },
-        {0x110: 1.9, 0x150: 9.9, 0x1D0: 9.9, 0x210: 9.9, 0x190: 59.9},
+        {0x110: 1.9, 0x150: 1.9, 0x1D0: 9.9, 0x210: 9.9, 0x190: 59.9},
         requests=((0x091, False, "0000000000000000"),),
         waits=True,
     ),

@@ -332,3 +332,12 @@ def test_the_value_for_zero_does_not_raise_a_small_limit(name, limit, sent):
     bench.run(2)
     flows = limit == sent
     assert_sees(name, bench, ccl=sent, dcl=sent, may_charge=flows, may_discharge=flows)
+
+
+@every_profile
+def test_a_forced_soc_comes_and_goes_as_promptly_as_the_limits(name):
+    bench = running(name, {"force_soc": True})
+    for ccl, dcl, soc in [(80, 0, 0), (80, 90, 60), (0, 0, 60), (0, 90, 100), (80, 90, 60)] * 2:
+        bench.report(charge_current_limit=float(ccl), discharge_current_limit=float(dcl))
+        bench.run(2)
+        assert_sees(name, bench, soc=soc, dcl=dcl)
