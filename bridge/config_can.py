@@ -33,13 +33,9 @@ class CanTargets:
         self._built: list[CanTarget] = []
 
     def add(self, path: KeyPath, name: str, profile: CanProfile, can: CanBusSchema) -> CanTarget:
-        pack = self._plate.pack
         objections = list(profile.objections(self._plate))
         for objection in objections:
-            battery = f"{pack.cells} {pack.chemistry.name} cells"
-            self._faults.add(
-                (*path, "profile"), f"`{profile.name}` cannot carry {battery}: {objection}"
-            )
+            self._faults.add((*path, "profile"), _cannot_carry(profile, self._plate, objection))
         if not objections and (misfit := inexpressible(profile, self._plate)):
             self._warnings.append(misfit)
         bitrate = can.bitrate or profile.schema.bitrate
@@ -57,13 +53,20 @@ class CanTargets:
 
 
 def inexpressible(profile: CanProfile, plate: Nameplate) -> str | None:
+    """Why `check` refuses this battery although `run` only warns."""
     voltage = plate.pack.pack_voltage(plate.pack.chemistry.charge_voltage)
     if profile.can_carry(voltage):
-        return None
+        reasons = "; ".join(profile.reservations(plate))
+        return _cannot_carry(profile, plate, reasons) if reasons else None
     return (
         f"`{profile.name}` cannot express {voltage:g} V, which its frames would cut short; "
         "use a protocol that is made for this battery"
     )
+
+
+def _cannot_carry(profile: CanProfile, plate: Nameplate, reason: str) -> str:
+    pack = plate.pack
+    return f"`{profile.name}` cannot carry {pack.cells} {pack.chemistry.name} cells: {reason}"
 
 
 def _place(bus: CanSettings) -> tuple[object, ...]:

@@ -11,7 +11,7 @@ from bridge.mapping.can_frame_compiler import compile_frame
 from bridge.mapping.can_heard import Burst, Heard, Prompt, burst_of, compile_heard
 from bridge.mapping.can_messages import Messages
 from bridge.mapping.can_names import Names, declare_names
-from bridge.mapping.can_schema import CanSchema
+from bridge.mapping.can_schema import CanSchema, RequirementSchema
 from bridge.mapping.expressions import Expression, compile_expression
 from bridge.mapping.options import chosen_variant
 from bridge.mapping.target_names import RATED, rated
@@ -80,10 +80,18 @@ class CanProfile:
 
     def objections(self, plate: Nameplate) -> Iterator[str]:
         """Why the protocol is not for this battery."""
+        return (it.otherwise for it in self._unmet(plate) if it.run == "refuses")
+
+    def reservations(self, plate: Nameplate) -> Iterator[str]:
+        """The same, where that must not stop a gateway in service."""
+        return (it.otherwise for it in self._unmet(plate) if it.run == "warns")
+
+    def _unmet(self, plate: Nameplate) -> Iterator[RequirementSchema]:
         scope = self.names.scope(rated(plate))
         for name, requirement in self.requirements.items():
-            if (met := requirement.evaluate(scope)) is not None and not met:
-                yield self.schema.requires[name].otherwise
+            schema, met = self.schema.requires[name], requirement.evaluate(scope)
+            if schema.with_dbc in (None, self.schema.dbc) and met is not None and not met:
+                yield schema
 
 
 def compile_can_profile(

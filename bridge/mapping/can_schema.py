@@ -67,6 +67,12 @@ class HeardSchema(MessageSchema):
     simulate: SimulateSchema | None = None
 
 
+class RequirementSchema(ExpectationSchema):
+    run: Literal["refuses", "warns"] = "refuses"
+    # A profile that extends this one with another DBC may be for other batteries.
+    with_dbc: Line | None = None
+
+
 class CanVectorSchema(Schema):
     name: Line
     options: dict[Identifier, Any] = Field(default_factory=dict)
@@ -89,7 +95,7 @@ class CanSchema(TargetProfileSchema):
     start: Literal["at_once", "when_heard"] = "at_once"
     greeting: FrameNames = []
     silent_after: Annotated[Seconds, Field(ge=0.1, le=3600)] = 10.0
-    requires: dict[Identifier, ExpectationSchema] = Field(default_factory=dict)
+    requires: dict[Identifier, RequirementSchema] = Field(default_factory=dict)
     frames: Annotated[dict[Label, FrameSchema], Field(min_length=1)]
     hears: Annotated[dict[Label, HeardSchema], Field(max_length=64)] = {}
     wish: ExpressionText | None = None

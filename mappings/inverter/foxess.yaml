@@ -33,6 +33,7 @@ let:
 
 requires:
   modules: {that: modules <= 8, otherwise: the inverter takes at most eight modules of about 50 V}
+  chemistry: {that: chemistry.lfp, otherwise: the inverter expects LFP cell voltages}
 
 hears:
   StatusRequest:

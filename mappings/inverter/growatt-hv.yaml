@@ -25,6 +25,9 @@ requires:
   size:
     that: rated.charge_voltage <= 1000 and rated.cells <= 512
     otherwise: the protocol ends at 1000 V and 512 cells
+  modules:
+    that: modules <= 32
+    otherwise: the protocol ends at 32 modules; raise the option `module_cells`
 
 hears:
   InverterHeartbeat: {simulate: {data: "00*8", every: 1 s}}

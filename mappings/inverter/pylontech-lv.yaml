@@ -20,6 +20,13 @@ period: 1 s
 frame_gap: 20 ms # receivers with two buffers lose frames of a tight burst
 pad_to: 8 # Sol-Ark takes nothing shorter
 
+requires:
+  battery_voltage:
+    that: rated.charge_voltage <= 70
+    otherwise: it is for batteries of up to 70 V; choose a high-voltage protocol
+    run: warns # an update must not stop a gateway in service
+    with_dbc: pylontech-lv.dbc
+
 frames:
   Limits:
     signals:

@@ -8,6 +8,7 @@ notes:
     The inverter works out a voltage window from battery_type and modules, and raises BattVoltFault
     outside it. Type 0x83 is 2 to 13 LFP modules of 44.8 to 58.4 V; nothing is known of more. Type
     0x50 with 0 modules suits 290 to 404 V on old firmware, and 0x51 where that gives IE102.
+    While both options have their defaults, a battery that does not fit type 0x83 is refused.
 
 dbc: solax.dbc
 
@@ -42,7 +43,24 @@ options:
                     UltraCharge]
 
 let:
-  modules: likely_modules if options.modules == 0 and options.battery_type == 0x83 else options.modules
+  # Whoever sets the type or the count may know of a window that is not known here.
+  counts_modules: options.modules == 0 and options.battery_type == 0x83
+  modules: likely_modules if counts_modules else options.modules
+
+requires:
+  modules:
+    that: not counts_modules or (modules >= 2 and modules <= 13)
+    otherwise: >-
+      type 0x83 has 2 to 13 modules of 51.2 V; if the inverter takes something else, set the
+      options `battery_type` and `modules`
+  window:
+    # The 0.01 V lets a voltage lie exactly on the edge.
+    that: >-
+      not counts_modules
+      or (rated.discharge_voltage + 0.01 >= 44.8 * modules and rated.charge_voltage - 0.01 <= 58.4 * modules)
+    otherwise: >-
+      the inverter would raise BattVoltFault outside 44.8 to 58.4 V a module; narrow the charge and
+      discharge voltages, or set the options `battery_type` and `modules`
 
 frames:
   Unit:

@@ -116,12 +116,50 @@ def on(profile, bus="socketcan, channel: can0", options=""):
         *(("sma-sunny-island", cells) for cells in (8, 17)),
         ("growatt-hv", 300),
         ("foxess", 224),
+        *(("solax", cells) for cells in (16, 120, 224)),
+        *((name, 64) for name, protocol in PROTOCOLS.items() if protocol.cells == 16),
     ],
 )
 def test_check_refuses_a_battery_that_the_protocol_cannot_carry(invoke, config, name, cells):
     result = invoke("check", config(on(name), cells=cells))
     assert (result.returncode, result.stdout) == (2, "")
     assert f"`{name}` cannot" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("cells", "options"),
+    [(32, ""), (208, ""), (120, "battery_type: 0x51"), (120, "modules: 7"), (224, "modules: 14")],
+)
+def test_a_solax_takes_what_fits_type_0x83_or_what_the_user_declares(config, cells, options):
+    assert load_config(config(on("solax", options=options), cells=cells)).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("target", "chemistry", "message"),
+    [
+        (on("foxess"), "nmc", "expects LFP"),
+        (on("growatt-hv", options="module_cells: 2"), "lfp", "32 modules"),
+    ],
+)
+def test_other_bounds_of_a_protocol_are_required(config, target, chemistry, message):
+    with pytest.raises(InputError, match=message):
+        load_config(config(target, cells=96, chemistry=chemistry))
+
+
+def test_run_only_warns_of_a_high_voltage_on_pylontech_lv(config):
+    (warning,) = load_config(config(on("pylontech-lv"), cells=64)).warnings
+    assert "cannot carry 64 LFP cells: it is for batteries of up to 70 V" in warning
+    for name in ("pylontech-lv-extended", "luxpower"):
+        with pytest.raises(InputError, match="up to 70 V"):
+            load_config(config(on(name), cells=64))
+
+
+def test_pylontech_lv_with_another_dbc_is_not_held_to_70_v(invoke, tmp_path, config):
+    dbc = (ROOT / "dbc/pylontech-lv.dbc").read_text()
+    (tmp_path / "own.dbc").write_text(re.sub(r"\(0\.01,0\) \[.*?\]", "(0.1,0) [0|3276.7]", dbc))
+    (tmp_path / "own.yaml").write_text("extends: pylontech-lv\ndbc: own.dbc")
+    result = invoke("check", config(on("own.yaml"), cells=128))
+    assert (result.returncode, result.stderr) == (0, "")
 
 
 def test_a_flavour_can_add_a_requirement(config):
