@@ -14,6 +14,10 @@ notes:
     frame has current flowing.
   modules: >-
     The BMS's values are for the whole stack, so each module is reported at the mean voltage.
+  ferroamp: >-
+    A Ferroamp is told of the nearest multiple of 120 cells, in modules of 30 whatever module_cells
+    says. A battery is refused if its nominal voltage would make those cells less than 2.5 V or more
+    than 3.65 V. The module voltage saturates at 65.535 V.
 
 dbc: pylontech-hv.dbc
 frame_gap: 5 ms
@@ -44,11 +48,24 @@ options:
         options: {address: {default: 1}}
         requires:
           chemistry: {that: chemistry.lfp, otherwise: a Ferroamp takes only LFP cell voltages}
+          geometry:
+            that: rated.voltage >= 2.5 * stack_cells and rated.voltage <= 3.65 * stack_cells
+            otherwise: a Ferroamp is told of 120 cells or a multiple, and none fits this voltage
+        # It must see a Force H2 or a multiple of one, and no position outside that.
+        let:
+          stack_cells: 120 * max(1, (rated.cells + 60) // 120)
+          module_cells: 30
+          modules: stack_cells // module_cells
+          highest_cell: min(first(cell_voltage_max_position, 1), stack_cells)
+          lowest_cell: min(first(cell_voltage_min_position, 1), stack_cells)
+          warmest_probe: min(first(temperature_max_position, 1), stack_cells)
+          coldest_probe: min(first(temperature_min_position, 1), stack_cells)
         frames:
-          # It must see a Force H2.
           Geometry:
-            signals: {cell_count: 120, module_count: 4, cells_per_module: 30,
-                      nominal_voltage_v: 384, nominal_capacity_ah: 37}
+            signals: {cell_count: stack_cells, nominal_voltage_v: 3.2 * stack_cells,
+                      nominal_capacity_ah: 37}
+          ModuleVoltages:
+            signals: {module_voltage_max_v: voltage / modules, module_voltage_min_v: voltage / modules}
           Prohibitions: {signals: {stop_mark: 0xAAAA if protection.stop else 0}}
           Name1: null
           Name2: null

@@ -1,5 +1,6 @@
 """What every CAN profile must do, from a BMS's reading to the bytes that an inverter reads."""
 
+import struct
 from dataclasses import replace
 from itertools import pairwise
 
@@ -341,3 +342,22 @@ def test_a_forced_soc_comes_and_goes_as_promptly_as_the_limits(name):
         bench.report(charge_current_limit=float(ccl), discharge_current_limit=float(dcl))
         bench.run(2)
         assert_sees(name, bench, soc=soc, dcl=dcl)
+
+
+@pytest.mark.parametrize(
+    ("cells", "geometry", "cell", "module"),
+    [
+        (120, (120, 4, 30, 384, 37), 120, 4),
+        (128, (120, 4, 30, 384, 37), 120, 4),
+        (224, (240, 8, 30, 768, 37), 224, 8),
+    ],
+)
+def test_a_ferroamp_sees_positions_inside_a_geometry_that_fits(cells, geometry, cell, module):
+    profile = built_in("pylontech-hv", flavour="ferroamp")
+    bench = Bench(profile, cells, PROTOCOLS["pylontech-hv"].requests)
+    bench.report(cell_voltages=(*[3.28] * 30, 3.27, *[3.28] * (cells - 32), 3.29))
+    bench.run(1)
+    frames = bench.latest()
+    assert struct.unpack("<HBBHH", frames[0x7321]) == geometry
+    assert struct.unpack("<4xHH", frames[0x4231]) == (cell, 31)
+    assert struct.unpack("<4xHH", frames[0x4261]) == (module, 2)

@@ -162,6 +162,15 @@ def test_pylontech_lv_with_another_dbc_is_not_held_to_70_v(invoke, tmp_path, con
     assert (result.returncode, result.stderr) == (0, "")
 
 
+def test_a_ferroamp_needs_a_battery_near_a_multiple_of_120_cells(config):
+    target = on("pylontech-hv", options="flavour: ferroamp")
+    for cells in (96, 128, 224):
+        assert load_config(config(target, cells=cells)).warnings == ()
+    for cells in (16, 160):
+        with pytest.raises(InputError, match="120 cells or a multiple"):
+            load_config(config(target, cells=cells))
+
+
 def test_a_flavour_can_add_a_requirement(config):
     with pytest.raises(InputError, match=r"c\.yaml:5: .*96 NMC cells: .*only LFP"):
         load_config(
