@@ -34,7 +34,7 @@ def load_profile(
 ) -> Profile:
     """Load a built-in profile by its name, or a file by its path from `folder`."""
     file = _find(reference, folder)
-    document = _with_ancestors(read_document(file), MAX_EXTENDS)
+    document = _with_ancestors(read_document(file), MAX_EXTENDS, {file.resolve()})
     match document.data.get("kind"):
         case "bms":
             return compile_bms_profile(file.stem, document, options or {})
@@ -70,16 +70,37 @@ def _find(reference: str, folder: Path) -> Path:
     return built_in[reference.lower()]
 
 
-def _with_ancestors(document: Document, allowed: int) -> Document:
+def _find_parent(reference: str, folder: Path) -> Path:
+    """A copy of a built-in profile has no `common/` beside it.
+
+    Any other missing file stays an error: the user's own may have held lower limits.
+    """
+    try:
+        return _find(reference, folder)
+    except UnknownProfileError:
+        for base in _shared_bases():
+            if f"common/{base.name}" in (reference, f"{folder.name}/{reference}"):
+                return base
+        raise
+
+
+def _shared_bases() -> list[Path]:
+    return sorted(_DATA.glob("mappings/*/common/*.yaml"))
+
+
+def _with_ancestors(document: Document, allowed: int, seen: set[Path]) -> Document:
     if "extends" not in document.data:
         return document
-    faults = Faults(document)
+    faults, child = Faults(document), document.place(())[0]
     with faults.at("extends"):
-        if not allowed:
+        file = _find_parent(str(document.data["extends"]), child.parent)
+        # How the built-in profiles are layered must not use up the user's depth.
+        if file not in _shared_bases() and child not in built_in_profiles().values():
+            allowed -= 1
+        if allowed < 0 or file.resolve() in seen:
             raise ValueError(f"goes in a circle or past the limit of {MAX_EXTENDS} profiles")
-        file = _find(str(document.data["extends"]), document.place(())[0].parent)
     faults.raise_any()
-    parent = _with_ancestors(read_document(file), allowed - 1)
+    parent = _with_ancestors(read_document(file), allowed, seen | {file.resolve()})
     # The parent's vectors prove the parent; they need not hold for what the child changes.
     changes = {"vectors": None, **document.data, "extends": None}
     return Document(patched(parent.data, changes), {**parent.places, **document.places})

@@ -1,6 +1,7 @@
 """Mistakes in a CAN profile or a target are named with their place."""
 
 import re
+import shutil
 
 import pytest
 
@@ -253,3 +254,34 @@ def test_a_stored_profile_with_every_key_keeps_its_meaning():
         (1.55, 0x1882, "28020100f4018403"),
     ]
     assert (bench.schedule.wish(1.6), bench.schedule.wish(3.1)) == (True, None)
+
+
+@pytest.mark.parametrize("name", PROTOCOLS)
+def test_a_copy_of_a_built_in_profile_loads_from_any_folder(tmp_path, name):
+    shutil.copy(ROOT / f"mappings/inverter/{name}.yaml", tmp_path)
+    assert failed_vectors(load_profile(f"{name}.yaml", tmp_path)) == []
+
+
+def test_a_base_beside_the_copy_comes_first(tmp_path):
+    shutil.copy(ROOT / "mappings/inverter/solax.yaml", tmp_path)
+    base = (ROOT / "mappings/inverter/common/can-solax-foxess.yaml").read_text()
+    (tmp_path / "common").mkdir()
+    (tmp_path / "common/can-solax-foxess.yaml").write_text(f"{base}bitrate: 250000")
+    assert load_profile("solax.yaml", tmp_path).schema.bitrate == 250000
+
+
+def test_a_built_in_profile_does_not_stand_in_for_a_missing_file(tmp_path):
+    (tmp_path / "own.yaml").write_text("extends: pylontech-lv.yaml")
+    with pytest.raises(InputError, match="there is no file"):
+        load_profile("own.yaml", tmp_path)
+
+
+@pytest.mark.parametrize("root", ["pylontech-lv", "luxpower", "solax", "pylontech-lv.yaml"])
+def test_built_in_bases_do_not_count_toward_the_depth_of_extends(tmp_path, root):
+    shutil.copy(ROOT / "mappings/inverter/pylontech-lv.yaml", tmp_path)
+    for depth in range(1, 10):
+        parent = root if depth == 1 else f"p{depth - 1}.yaml"
+        (tmp_path / f"p{depth}.yaml").write_text(f"extends: {parent}")
+    assert load_profile("p8.yaml", tmp_path).frames
+    with pytest.raises(InputError, match="past the limit of 8"):
+        load_profile("p9.yaml", tmp_path)
