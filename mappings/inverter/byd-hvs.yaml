@@ -2,7 +2,7 @@ extends: common/can.yaml
 title: BYD Battery-Box Premium HVS and HVM, CAN
 evidence: inferred
 sources:
-  - "Layout: https://github.com/SunshadeCorp/can-service, worked out between a real HVS and a Sungrow."
+  - "Layout: https://github.com/SunshadeCorp/can-service, whose author studied an HVS's traffic with a Sungrow inverter."
   - "https://github.com/dalathegreat/Battery-Emulator runs it on six makes of inverter. BYD publishes no document."
 notes:
   wiring: 500 kbit/s, 120 ohm at both ends. Nothing is sent until the inverter is heard.
@@ -79,7 +79,7 @@ inverters:
     models: Deye and Sunsynk SG01HP2, SG01HP3, SG02HP3
     options: {force_soc: true}
     setting: Lithium mode 01, then restart it. A discharge limit of 150 A has raised F58
-    at_zero_limits: Reported to go on at 0 A, and to stop only at SOC 0 or 100 % or at a voltage limit
+    at_zero_limits: Users report that 0 A has no effect. What stops it is a voltage limit, or an SOC that says empty or full
     evidence: Users' reports
   - maker: Solis
     models: RHI-3P HVES, S6-EH1P-H, S6-EH3P-H
@@ -92,7 +92,7 @@ inverters:
     evidence: Users' reports, and frames from one inverter. ARM firmware 17(449) is reported to refuse an emulated BYD
   - maker: Sungrow
     models: SH-RT, SH-RS, SH-T
-    evidence: The layout was worked out on an SH10RT. Several Australian models take only Sungrow's own protocol
+    evidence: The layout comes from an installation with an SH10RT. Several Australian models take only Sungrow's own protocol
 
 vectors:
   - name: discharging in frost

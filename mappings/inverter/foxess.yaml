@@ -64,7 +64,7 @@ frames:
       modules_healthy: bits(0xFF, 0, modules - 1)
   CellVoltages:
     signals:
-      charge_forbidden: not may_charge # the KH series depends on it
+      charge_forbidden: not may_charge # a KH needs this flag to stop
   Unit:
     counter: 2520 # a multiple of every number of units
     signals:

@@ -8,7 +8,7 @@ sources:
 notes:
   wiring: >-
     500 kbit/s, 29-bit identifiers, 120 ohm at both ends. The inverter faults on frames that it does
-    not know, so give it a bus of its own. Nothing is sent until it is heard.
+    not know, so connect nothing else. Nothing is sent until it is heard.
   limits: Current limits stop at 300 A, and capacities at 655.35 Ah.
 
 dbc: growatt-hv.dbc

@@ -7,7 +7,7 @@ sources:
 notes:
   wiring: 500 kbit/s, 29-bit identifiers, 120 ohm at both ends. The battery speaks only when asked.
   discharge-sign: >-
-    Inverters disagree on the sign of the discharge limit, and the wrong sign can read as no limit
+    Some inverters want DCL negative and others positive, and the wrong sign can read as no limit
     at all. Set a small limit first and check it on the inverter's display.
   current-sign: >-
     Positive is charging, as in other implementations. The document is silent, and no published
@@ -222,7 +222,7 @@ inverters:
     models: Deye and Sunsynk SG01HP2, SG01HP3, SG02HP3
     preferred: false
     options: {flavour: deye, force_soc: true}
-    at_zero_limits: Reported to go on at 0 A, and to stop only at SOC 0 or 100 % or at a voltage limit
+    at_zero_limits: Users report that 0 A has no effect. What stops it is a voltage limit, or an SOC that says empty or full
     evidence: Users' reports. The dialect has one source, and its address is inferred
   - maker: Growatt
     models: Older SPH TL3 BH
@@ -237,7 +237,7 @@ inverters:
     setting: Pylontech in the battery menu
     at_zero_limits: Reported to go on at 0 A
     evidence: >-
-      One source, and the sign of the discharge limit is unsettled: one unit showed a negative limit
+      One source, and DCL's sign is unsettled: one unit showed a negative limit
       as thousands of amperes. Check its display, and try `discharge_sign`
   - maker: GoodWe
     models: ET, BT, EH, BH, EHB, A-ES

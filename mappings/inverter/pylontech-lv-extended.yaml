@@ -2,8 +2,8 @@ extends: pylontech-lv
 title: Pylontech low-voltage CAN with cell extremes and capacity (V2)
 evidence: capture
 sources:
-  - "Layout: published frames of a compatible battery in its Pylon V2.0.6 mode. Pylontech's V2 document was not available."
-  - "The same frames are sent by https://github.com/Sleeper85/esphome-yambms"
+  - "Layout: published frames of a compatible battery in its Pylon V2.0.6 mode. We had no copy of Pylontech's own text for V2."
+  - "https://github.com/Sleeper85/esphome-yambms agrees on 0x372 to 0x377 and 0x379. Unlike this profile, it leaves out 0x370 and 0x371 and sends 0x35A."
 notes:
   inverter: For inverters that show cell voltages or want the capacity, such as GoodWe and Solis.
 
@@ -65,8 +65,8 @@ inverters:
     models: RHI, S5-EH1P
     setting: Pylon LV, which is reported to need a 3.3 V transceiver
     at_zero_limits: >-
-      At CCL 0 an S6-EH1P shut down its PV and imported the load. After DCL 0 one stayed in standby
-      and did not recharge. CVL is followed poorly
+      CCL 0 made one S6-EH1P stop its solar production and run the house from the grid. DCL 0 left
+      another unit idle, with the battery uncharged. It keeps to CVL only loosely
     evidence: Users' reports
   - maker: Schneider
     models: XW Pro

@@ -80,7 +80,7 @@ hears:
 
 inverters:
   - maker: Deye
-    models: Deye SUN-3.6K to 12K; Sunsynk is taken to be the same
+    models: Deye SUN-3.6K to 12K; presumably Sunsynk too
     setting: Lithium, mode 00
     at_zero_limits: >-
       At CCL 0 on a full battery, one discharged the pack. Off-grid, high-voltage models heed only SOC
@@ -96,8 +96,8 @@ inverters:
   - maker: Sofar
     models: HYD-ES, ME3000SP
     options: {zero_current: 0.1 A}
-    setting: Battery type Automatic. One user had to add 120 ohm at the inverter
-    at_zero_limits: Zeros seem to be ignored, so 0.1 A is sent in their place
+    setting: Battery type Automatic. The inverter's end may need a 120 ohm terminator, as it did in one report
+    at_zero_limits: A limit of 0 A appears to have no effect, so 0.1 A is sent instead
     evidence: Users' reports; one source for the zeros
   - maker: Sol-Ark
     models: 48 V models

@@ -2,12 +2,12 @@ extends: common/can.yaml
 title: Victron CAN-bus BMS (GX devices)
 evidence: capture
 sources:
-  - "Layout: published frames of BYD, Seplos and REC batteries. Victron does not publish its specification."
+  - "Layout: published frames of BYD, Seplos and REC batteries. There is no public document from Victron."
   - "What a GX does with the limits: its DVCC code in https://github.com/victronenergy/dbus-systemcalc-py"
 notes:
   wiring: >-
-    500 kbit/s, 120 ohm at both ends. A GX has CAN-H on RJ45 pin 7 and CAN-L on pin 8, so a patch
-    cable to a device with CAN on pins 4 and 5 does not work.
+    500 kbit/s, 120 ohm at both ends. A GX has CAN-H on RJ45 pin 7 and CAN-L on pin 8. An adapter
+    that uses pins 4 and 5 needs a cable wired for the purpose.
   identity: >-
     A GX that recognises a make replaces the limits with its own, and may turn 0 A into a real
     current. So this profile uses the gateway's own name, and never sends Pylontech's 0x359.
@@ -120,7 +120,7 @@ inverters:
     models: A GX device with MultiPlus
     setting: CAN-bus BMS LV at 500 kbit/s, and DVCC on
     at_zero_limits: >-
-      With DC feed-in on, solar chargers ignore CCL and may run to 0.4 V above CVL. At DCL 0
+      CCL does not bind the MPPTs while DC feed-in is enabled, and they can exceed CVL by 0.4 V. At DCL 0
       discharge stops, and without a grid the inverter shuts down
     on_silence: After about 3 s the chargers are left to time out, and the inverter raises alarms
     evidence: Frames from three makes of battery, and Victron's manuals and code

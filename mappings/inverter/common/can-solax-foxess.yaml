@@ -3,9 +3,9 @@ extends: can.yaml
 evidence: capture
 notes:
   wiring: >-
-    500 kbit/s, 29-bit identifiers, 120 ohm at both ends. The inverter's CAN pins can be about 110 V
-    above earth: use an isolated adapter. It faults on frames that it does not know, so give it a
-    bus of its own.
+    500 kbit/s, 29-bit identifiers, 120 ohm at both ends. The adapter must be galvanically isolated,
+    because this port may float at some 110 V from ground. Foreign frames make the inverter fault,
+    so connect nothing else.
   faults: >-
     No table of alarm bits is known. A protection that stops both directions is reported as an open
     contactor, and any other only by its zero limit.
