@@ -9,6 +9,7 @@ notes:
     outside it. Type 0x83 is 2 to 13 LFP modules of 44.8 to 58.4 V; nothing is known of more. Type
     0x50 with 0 modules suits 290 to 404 V on old firmware, and 0x51 where that gives IE102.
     While both options have their defaults, a battery that does not fit type 0x83 is refused.
+    Of a single module, run only warns.
 
 dbc: solax.dbc
 
@@ -48,11 +49,15 @@ let:
   modules: likely_modules if counts_modules else options.modules
 
 requires:
-  modules:
-    that: not counts_modules or (modules >= 2 and modules <= 13)
-    otherwise: >-
+  most_modules:
+    that: not counts_modules or modules <= 13
+    otherwise: &module_count >-
       type 0x83 has 2 to 13 modules of 51.2 V; if the inverter takes something else, set the
       options `battery_type` and `modules`
+  fewest_modules:
+    that: not counts_modules or modules >= 2
+    otherwise: *module_count
+    run: warns # one module is enough to try the protocol on a bench
   window:
     # The 0.01 V lets a voltage lie exactly on the edge.
     that: >-

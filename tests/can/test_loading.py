@@ -147,6 +147,14 @@ def test_other_bounds_of_a_protocol_are_required(config, target, chemistry, mess
         load_config(config(target, cells=96, chemistry=chemistry))
 
 
+def test_run_only_warns_of_a_single_solax_module(config):
+    (warning,) = load_config(config(on("solax"))).warnings
+    assert "2 to 13 modules" in warning
+    for cells, message in ((224, "2 to 13 modules"), (120, "BattVoltFault")):
+        with pytest.raises(InputError, match=message):
+            load_config(config(on("solax"), cells=cells))
+
+
 def test_run_only_warns_of_a_high_voltage_on_pylontech_lv(config):
     (warning,) = load_config(config(on("pylontech-lv"), cells=64)).warnings
     assert "cannot carry 64 LFP cells: it is for batteries of up to 70 V" in warning
