@@ -361,3 +361,11 @@ def test_a_ferroamp_sees_positions_inside_a_geometry_that_fits(cells, geometry, 
     assert struct.unpack("<HBBHH", frames[0x7321]) == geometry
     assert struct.unpack("<4xHH", frames[0x4231]) == (cell, 31)
     assert struct.unpack("<4xHH", frames[0x4261]) == (module, 2)
+
+
+def test_an_isolated_pack_does_not_vouch_for_one_in_its_grace():
+    bench = running("pylontech-lv", {"force_soc": True}, packs="ab", grace=600.0)
+    bench.silent_packs = {"b"}
+    bench.report(charge_switch=False, discharge_switch=False)
+    bench.run(60)
+    assert_sees("pylontech-lv", bench, soc=60, ccl=0, dcl=90)

@@ -34,8 +34,8 @@ sent. The request ends as soon as SOC is back at the threshold.
 SOC 100 % lifts the inverter's own low-SOC cut-off, so it is sent only while the data is fresh and
 the battery itself bars charging. The true SOC is sent during a discharge grace and on a stop, and
 when CCL is 0 only because a pack is lost or not yet heard, or because the limit has yet to ramp up.
-An inverter that ignores CCL 0 can then go on charging. If a pack that still answers bars charging,
-100 % is sent even though another is silent.
+An inverter that ignores CCL 0 can then go on charging. If a pack that still answers and carries
+the load bars charging, 100 % is sent even though another is silent.
 
 `zero_current` replaces only a limit that would go out as 0 A, and that much may go on flowing after
 the battery has said stop. The enable flags still go off where the protocol has them. `byd-hvs`,

@@ -30,7 +30,8 @@ let:
   # SOC 0 and a charge request both start a charge from the grid: only a watched battery may ask.
   can_take_charge: fresh and may_charge
   # SOC 100 lifts the inverter's low-SOC cut-off: only a watched battery's own refusal is worth that.
-  refuses_charge: fresh and not may_charge and not charge_withheld
+  watches_discharge: fresh and first(discharge_switch, true) # else only a silent pack conducts
+  refuses_charge: watches_discharge and not may_charge and not charge_withheld
   forced_soc: >-
     0 if can_take_charge and not may_discharge
     else 100 if may_discharge and refuses_charge
