@@ -8,7 +8,7 @@ sources:
 notes:
   wiring: >-
     500 kbit/s, 29-bit identifiers, 120 ohm at both ends. The inverter faults on frames that it does
-    not know, so give it a bus of its own. Nothing is sent until it is heard.
+    not know, so connect nothing else. Nothing is sent until it is heard.
   limits: Current limits stop at 300 A, and capacities at 655.35 Ah.
 
 dbc: growatt-hv.dbc
@@ -25,6 +25,9 @@ requires:
   size:
     that: rated.charge_voltage <= 1000 and rated.cells <= 512
     otherwise: the protocol ends at 1000 V and 512 cells
+  modules:
+    that: modules <= 32
+    otherwise: the protocol ends at 32 modules; raise the option `module_cells`
 
 hears:
   InverterHeartbeat: {simulate: {data: "00*8", every: 1 s}}

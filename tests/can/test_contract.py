@@ -1,10 +1,13 @@
 """What every CAN profile must do, from a BMS's reading to the bytes that an inverter reads."""
 
+import struct
+from dataclasses import replace
 from itertools import pairwise
 
 import cantools
 import pytest
 
+from bridge.battery.limits import Limit, Term
 from bridge.mapping.can_profile import CanProfile
 from bridge.mapping.catalog import built_in_profiles
 from tests.can.bench import Bench, built_in, identifiers, times
@@ -257,3 +260,112 @@ def test_a_charge_is_requested_only_below_the_threshold_of_a_fresh_battery_that_
     assert requested(10)
     assert not any((requested(0), requested(5), requested(10, lost=True)))
     assert not requested(10, charge_current_limit=0.0)
+
+
+def socs_during(name, bench, seconds):
+    socs = set()
+    for _ in range(4 * seconds):
+        bench.run(0.25)
+        socs.add(seen(name, bench)["soc"])
+    return socs
+
+
+@every_profile
+@pytest.mark.parametrize("ccl", [80.0, 0.0])
+@pytest.mark.parametrize("event", ["loss", "stop"])
+def test_rule_4_an_unwatched_battery_is_never_called_full(name, event, ccl):
+    bench = bench_of(name, {"force_soc": True}, grace=600.0)
+    bench.report(soc=6.0, charge_current_limit=ccl)
+    bench.run(2.9)
+    assert_sees(name, bench, soc=6 if ccl else 100)
+    if event == "stop":
+        bench.stop()
+    bench.reading = None
+    bench.run(ROUND)
+    assert_sees(name, bench, soc=6, ccl=0, dcl=90)
+
+
+@every_profile
+def test_a_silent_pack_forces_soc_only_if_another_bars_charging(name):
+    bench = running(name, {"force_soc": True}, packs="ab")
+    bench.silent_packs = {"b"}
+    assert socs_during(name, bench, 6) == {60}
+    assert_sees(name, bench, ccl=0, dcl=90)
+    bench.report(charge_current_limit=0.0)
+    bench.run(2)
+    assert_sees(name, bench, soc=100)
+
+
+@pytest.mark.parametrize("silent", ["", "b"])
+def test_a_start_does_not_force_soc(silent):
+    bench = bench_of("pylontech-lv", {"force_soc": True}, packs="ab")
+    bench.silent_packs = set(silent)
+    bench.run(6)
+    bench.silent_packs = set()
+    bench.run(6)
+    assert {sent.data[0] for sent in bench.log if sent.identifier == 0x355} == {60}
+
+
+@pytest.mark.parametrize(
+    ("terms", "soc"),
+    [
+        ({Term.STARTUP: 0.0}, 60),
+        ({Term.RAMP: 0.05}, 60),
+        ({Term.STALE: 0.0, Term.RAMP: 0.0}, 60),
+        ({Term.STALE: 0.0, Term.RAMP: 0.0, Term.CELL_VOLTAGE: 0.0}, 100),
+        ({Term.SHUTDOWN: 0.0, Term.CELL_VOLTAGE: 0.0}, 60),
+    ],
+)
+def test_the_gateways_own_precautions_do_not_force_soc(terms, soc):
+    bench = running("pylontech-lv", {"force_soc": True})
+    bench.is_deciding = False
+    limit = Limit({Term.CONFIGURED: 100.0, **terms})
+    bench.board.publish(replace(bench.board.current(bench.now), charge_current=limit))
+    bench.run(1.2)
+    assert_sees("pylontech-lv", bench, soc=soc, ccl=0, dcl=90)
+
+
+@every_profile
+@pytest.mark.parametrize(("limit", "sent"), [(0.0, 1), (0.09, 1), (0.1, 0.1), (0.2, 0.2)])
+def test_the_value_for_zero_does_not_raise_a_small_limit(name, limit, sent):
+    bench = bench_of(name, {"zero_current": "1 A"})
+    bench.report(charge_current_limit=limit, discharge_current_limit=limit)
+    bench.run(2)
+    flows = limit == sent
+    assert_sees(name, bench, ccl=sent, dcl=sent, may_charge=flows, may_discharge=flows)
+
+
+@every_profile
+def test_a_forced_soc_comes_and_goes_as_promptly_as_the_limits(name):
+    bench = running(name, {"force_soc": True})
+    for ccl, dcl, soc in [(80, 0, 0), (80, 90, 60), (0, 0, 60), (0, 90, 100), (80, 90, 60)] * 2:
+        bench.report(charge_current_limit=float(ccl), discharge_current_limit=float(dcl))
+        bench.run(2)
+        assert_sees(name, bench, soc=soc, dcl=dcl)
+
+
+@pytest.mark.parametrize(
+    ("cells", "geometry", "cell", "module"),
+    [
+        (120, (120, 4, 30, 384, 37), 120, 4),
+        (128, (120, 4, 30, 384, 37), 120, 4),
+        (224, (240, 8, 30, 768, 37), 224, 8),
+    ],
+)
+def test_a_ferroamp_sees_positions_inside_a_geometry_that_fits(cells, geometry, cell, module):
+    profile = built_in("pylontech-hv", flavour="ferroamp")
+    bench = Bench(profile, cells, PROTOCOLS["pylontech-hv"].requests)
+    bench.report(cell_voltages=(*[3.28] * 30, 3.27, *[3.28] * (cells - 32), 3.29))
+    bench.run(1)
+    frames = bench.latest()
+    assert struct.unpack("<HBBHH", frames[0x7321]) == geometry
+    assert struct.unpack("<4xHH", frames[0x4231]) == (cell, 31)
+    assert struct.unpack("<4xHH", frames[0x4261]) == (module, 2)
+
+
+def test_an_isolated_pack_does_not_vouch_for_one_in_its_grace():
+    bench = running("pylontech-lv", {"force_soc": True}, packs="ab", grace=600.0)
+    bench.silent_packs = {"b"}
+    bench.report(charge_switch=False, discharge_switch=False)
+    bench.run(60)
+    assert_sees("pylontech-lv", bench, soc=60, ccl=0, dcl=90)

@@ -1,6 +1,7 @@
 """Mistakes in a CAN profile or a target are named with their place."""
 
 import re
+import shutil
 
 import pytest
 
@@ -116,12 +117,67 @@ def on(profile, bus="socketcan, channel: can0", options=""):
         *(("sma-sunny-island", cells) for cells in (8, 17)),
         ("growatt-hv", 300),
         ("foxess", 224),
+        *(("solax", cells) for cells in (16, 120, 224)),
+        *((name, 64) for name, protocol in PROTOCOLS.items() if protocol.cells == 16),
     ],
 )
 def test_check_refuses_a_battery_that_the_protocol_cannot_carry(invoke, config, name, cells):
     result = invoke("check", config(on(name), cells=cells))
     assert (result.returncode, result.stdout) == (2, "")
     assert f"`{name}` cannot" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("cells", "options"),
+    [(32, ""), (208, ""), (120, "battery_type: 0x51"), (120, "modules: 7"), (224, "modules: 14")],
+)
+def test_a_solax_takes_what_fits_type_0x83_or_what_the_user_declares(config, cells, options):
+    assert load_config(config(on("solax", options=options), cells=cells)).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("target", "chemistry", "message"),
+    [
+        (on("foxess"), "nmc", "expects LFP"),
+        (on("growatt-hv", options="module_cells: 2"), "lfp", "32 modules"),
+    ],
+)
+def test_other_bounds_of_a_protocol_are_required(config, target, chemistry, message):
+    with pytest.raises(InputError, match=message):
+        load_config(config(target, cells=96, chemistry=chemistry))
+
+
+def test_run_only_warns_of_a_single_solax_module(config):
+    (warning,) = load_config(config(on("solax"))).warnings
+    assert "2 to 13 modules" in warning
+    for cells, message in ((224, "2 to 13 modules"), (120, "BattVoltFault")):
+        with pytest.raises(InputError, match=message):
+            load_config(config(on("solax"), cells=cells))
+
+
+def test_run_only_warns_of_a_high_voltage_on_pylontech_lv(config):
+    (warning,) = load_config(config(on("pylontech-lv"), cells=64)).warnings
+    assert "cannot carry 64 LFP cells: it is for batteries of up to 70 V" in warning
+    for name in ("pylontech-lv-extended", "luxpower"):
+        with pytest.raises(InputError, match="up to 70 V"):
+            load_config(config(on(name), cells=64))
+
+
+def test_pylontech_lv_with_another_dbc_is_not_held_to_70_v(invoke, tmp_path, config):
+    dbc = (ROOT / "dbc/pylontech-lv.dbc").read_text()
+    (tmp_path / "own.dbc").write_text(re.sub(r"\(0\.01,0\) \[.*?\]", "(0.1,0) [0|3276.7]", dbc))
+    (tmp_path / "own.yaml").write_text("extends: pylontech-lv\ndbc: own.dbc")
+    result = invoke("check", config(on("own.yaml"), cells=128))
+    assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_a_ferroamp_needs_a_battery_near_a_multiple_of_120_cells(config):
+    target = on("pylontech-hv", options="flavour: ferroamp")
+    for cells in (96, 128, 224):
+        assert load_config(config(target, cells=cells)).warnings == ()
+    for cells in (16, 160):
+        with pytest.raises(InputError, match="120 cells or a multiple"):
+            load_config(config(target, cells=cells))
 
 
 def test_a_flavour_can_add_a_requirement(config):
@@ -206,3 +262,34 @@ def test_a_stored_profile_with_every_key_keeps_its_meaning():
         (1.55, 0x1882, "28020100f4018403"),
     ]
     assert (bench.schedule.wish(1.6), bench.schedule.wish(3.1)) == (True, None)
+
+
+@pytest.mark.parametrize("name", PROTOCOLS)
+def test_a_copy_of_a_built_in_profile_loads_from_any_folder(tmp_path, name):
+    shutil.copy(ROOT / f"mappings/inverter/{name}.yaml", tmp_path)
+    assert failed_vectors(load_profile(f"{name}.yaml", tmp_path)) == []
+
+
+def test_a_base_beside_the_copy_comes_first(tmp_path):
+    shutil.copy(ROOT / "mappings/inverter/solax.yaml", tmp_path)
+    base = (ROOT / "mappings/inverter/common/can-solax-foxess.yaml").read_text()
+    (tmp_path / "common").mkdir()
+    (tmp_path / "common/can-solax-foxess.yaml").write_text(f"{base}bitrate: 250000")
+    assert load_profile("solax.yaml", tmp_path).schema.bitrate == 250000
+
+
+def test_a_built_in_profile_does_not_stand_in_for_a_missing_file(tmp_path):
+    (tmp_path / "own.yaml").write_text("extends: pylontech-lv.yaml")
+    with pytest.raises(InputError, match="there is no file"):
+        load_profile("own.yaml", tmp_path)
+
+
+@pytest.mark.parametrize("root", ["pylontech-lv", "luxpower", "solax", "pylontech-lv.yaml"])
+def test_built_in_bases_do_not_count_toward_the_depth_of_extends(tmp_path, root):
+    shutil.copy(ROOT / "mappings/inverter/pylontech-lv.yaml", tmp_path)
+    for depth in range(1, 10):
+        parent = root if depth == 1 else f"p{depth - 1}.yaml"
+        (tmp_path / f"p{depth}.yaml").write_text(f"extends: {parent}")
+    assert load_profile("p8.yaml", tmp_path).frames
+    with pytest.raises(InputError, match="past the limit of 8"):
+        load_profile("p9.yaml", tmp_path)
