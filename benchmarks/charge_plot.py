@@ -32,7 +32,7 @@ def minutes(moments: list[Moment]) -> list[float]:
 
 def draw() -> Figure:
     managed, plain = (charge(mode) for mode in ChargingMode)
-    figure = Figure(figsize=(8, 6.5), layout="constrained")
+    figure = Figure(figsize=(9, 6.5), layout="constrained")
     current, voltage, cell = figure.subplots(3, sharex=True)
     time = minutes(managed)
     current.plot(time, [it.limits.charge for it in managed], color=ORANGE, label="CCL")
@@ -50,7 +50,7 @@ def draw() -> Figure:
             axes.axvline(start, color="#dddddd", zorder=0)
     for axes, unit in zip(figure.axes, ("A", "V", "V"), strict=True):
         axes.set_ylabel(unit)
-        axes.legend(loc="center right")
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     cell.set_xlabel("Minutes since the charge began at 20 %")
     return figure
 

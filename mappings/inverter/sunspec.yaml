@@ -6,8 +6,8 @@ sources:
   - "Encoding, markers and writes: SunSpec's Device Information Model Specification 1.2.1."
 notes:
   clients: >-
-    It is read by SunSpec clients, but it is not certified, and no inverter is known to poll model
-    802. The layouts are those of Draft 4; a controller made for Draft 3 misreads them.
+    It is not certified. Energy managers and monitors read model 802; we know of no inverter that
+    does. The layouts are those of Draft 4; a controller made for Draft 3 misreads them.
   sign: >-
     The standard does not say which direction is positive, and devices differ. Here it is
     discharge, as evcc expects. ChaSt shows the direction under either sign.
@@ -53,7 +53,7 @@ let:
   sign: -1
   is_remote: control.enabled
 
-  # Each is the finest scale that holds twice the rating, or 1.25 times for voltage and capacity.
+  # As fine as they can be with headroom: 100 % for currents and powers, and 25 % for the rest.
   most_current: max(rated.charge_current, rated.discharge_current, 1)
   most_capacity: first(rated.capacity, 1000 * rated.packs)
   voltage_sf: max(-2, decade(1.25 * rated.charge_voltage / 65534))
