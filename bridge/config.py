@@ -3,7 +3,7 @@
 import os
 import zlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
@@ -12,17 +12,19 @@ from typing import TypeVar
 from bridge.battery.commands import Command
 from bridge.battery.nameplate import Nameplate
 from bridge.config_control import cautions, charging, currents, pack_rating
+from bridge.config_recorder import recorder_settings
 from bridge.config_schema import ConfigSchema, SourceSchema
 from bridge.config_targets import Target, TargetBuilder
 from bridge.control.settings import ControlSettings, PackRating
 from bridge.mapping.bms_commands import command_steps
 from bridge.mapping.bms_compiler import compile_bms_profile
 from bridge.mapping.bms_profile import BmsProfile
-from bridge.mapping.catalog import load_profile
+from bridge.mapping.catalog import Profile, load_profile
 from bridge.mapping.options import OptionError
 from bridge.mapping.validation import Faults, validate
 from bridge.mapping.yaml_reader import Document, KeyPath, read_document
 from bridge.modbus.port import PortSettings, device_of
+from bridge.recording.recorder import RecorderSettings
 from bridge.runtime.listening import ListenAddress
 from bridge.sources.plan import PackPlan, PortPlan
 
@@ -40,17 +42,19 @@ class Config:
     monitor: ListenAddress | None
     warnings: tuple[str, ...] = ()
     state_file: Path | None = None
+    recorder: RecorderSettings | None = None
 
 
 def load_config(file: Path) -> Config:
     return build_config(read_document(file))
 
 
-def build_config(document: Document) -> Config:
+def build_config(document: Document, load: Callable[[str], Profile] | None = None) -> Config:
+    """`load` finds the sources' profiles, by default built in or beside the file."""
     schema = validate(document, ConfigSchema)
     faults = Faults(document)
     file, rating = document.place(())[0], pack_rating(schema, faults)
-    builder = _SourceBuilder(file.parent, rating, faults)
+    builder = _SourceBuilder(load or partial(load_profile, folder=file.parent), rating, faults)
     for index, source in enumerate(schema.sources):
         builder.add_source(("sources", index), source)
     ports = tuple(builder.ports.values())
@@ -82,9 +86,11 @@ def build_config(document: Document) -> Config:
     if not faces.targets:
         warnings.append("the configuration has no `targets`, so no inverter is told anything")
     state_file = _state_file(schema.state.folder, file)
-    return Config(
-        control, ports, tuple(faces.targets), schema.monitor.listen, tuple(warnings), state_file
+    recorder = schema.recorder and recorder_settings(
+        schema.recorder, document, builder.profiles, ports, stale_after
     )
+    listen, targets = schema.monitor.listen, tuple(faces.targets)
+    return Config(control, ports, targets, listen, tuple(warnings), state_file, recorder or None)
 
 
 def _state_file(folder: str | None, config: Path) -> Path | None:
@@ -128,11 +134,12 @@ def _collide(one: PackPlan, other: PackPlan) -> bool:
 
 
 class _SourceBuilder:
-    def __init__(self, folder: Path, rating: PackRating, faults: Faults) -> None:
+    def __init__(self, load: Callable[[str], Profile], rating: PackRating, faults: Faults) -> None:
         self._rating = rating
         self.ports: dict[str, PortPlan] = {}
         self._faults = faults
-        self._load = cache(partial(load_profile, folder=folder))
+        self._load = cache(load)
+        self.profiles: dict[str, BmsProfile] = {}
         self._uses: Counter[str] = Counter()
 
     def add_source(self, path: KeyPath, source: SourceSchema) -> None:
@@ -209,6 +216,7 @@ class _SourceBuilder:
         with self._faults.at(*path, "profile"):
             profile = self._load(reference)
             if isinstance(profile, BmsProfile):
+                self.profiles[reference] = profile
                 return profile
             raise ValueError(f"`{profile.name}` is not a BMS; see `bms-bridge profiles`")
         return None

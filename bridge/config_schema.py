@@ -167,6 +167,13 @@ class StateSchema(Schema):
     folder: Annotated[Line, BeforeValidator(lambda it: "off" if it is False else it)] | None = None
 
 
+class RecorderSchema(Schema):
+    folder: Line
+    before: Annotated[Seconds, Field(ge=10, le=3600)] = 300.0
+    after: Annotated[Seconds, Field(ge=0, le=600)] = 30.0
+    keep: Annotated[int, Field(ge=1, le=1000)] = 20
+
+
 class FailsafeSchema(Schema):
     stale_after: Annotated[Seconds, Field(gt=0, le=300)] | None = None
     discharge_grace: Annotated[Seconds, Field(ge=0, le=86_400)] = 0.0
@@ -181,3 +188,4 @@ class ConfigSchema(Schema):
     failsafe: Annotated[FailsafeSchema, Section] = Field(default_factory=FailsafeSchema)
     charging: Annotated[ChargingSchema, Section] = Field(default_factory=ChargingSchema)
     state: Annotated[StateSchema, Section] = Field(default_factory=StateSchema)
+    recorder: RecorderSchema | None = None

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from collections.abc import Callable, Iterable
 from functools import cache, partial
 
 from bridge.battery.limits import Term
@@ -31,12 +32,17 @@ _BELIEVED = "believed"
 
 class ControlLoop:
     def __init__(
-        self, settings: ControlSettings, board: StateBoard, kept: Kept | None = None
+        self,
+        settings: ControlSettings,
+        board: StateBoard,
+        kept: Kept | None = None,
+        on_decision: Callable[[BankState | None, Iterable[Term], float], None] | None = None,
     ) -> None:
         self.rounds = 0
         self._memory = Memory(kept.progress, kept.energy) if kept else Memory()
         self._settings = settings
         self._board = board
+        self._on_decision = on_decision
         self._started = time.monotonic()
         self._tracks = {name: PackTrack(name) for name in settings.required_blocks}
         self._doubts = {name: Notice(log, initially=_BELIEVED) for name in self._tracks}
@@ -70,6 +76,10 @@ class ControlLoop:
         since = first_heard(tracks, self._started)
         return tuple(pack_status(track, self._settings, since, now) for track in tracks)
 
+    @property
+    def started(self) -> float:
+        return self._started
+
     def kept(self) -> Kept:
         return Kept(self._memory.progress, self._memory.energy)
 
@@ -87,6 +97,8 @@ class ControlLoop:
             views = partial(pack_views, tracks, self._settings, self._started, now)
             self._board.publish_packs(cache(views))
             self._publish(self._memory.state, now)
+            if self._on_decision:
+                self._on_decision(self._memory.state, self._holds, now)
             self.rounds += 1
             deadline = next_deadline(tracks, self._settings, self._started, now)
             await wait_until(self._news, min(deadline, now + IDLE_ROUND))

@@ -11,10 +11,13 @@ from bridge.commander import Commander
 from bridge.config import Config
 from bridge.control_loop import ControlLoop
 from bridge.monitor.server import serve_metrics
+from bridge.recording.events import KeptReply, Outset
+from bridge.recording.recorder import Recorder
+from bridge.recording.taps import PortTap
 from bridge.runtime import systemd
 from bridge.runtime.waiting import cancel_all
 from bridge.sources.poller import PortPoller
-from bridge.state_file import StateFile
+from bridge.state_file import StateFile, encode
 from bridge.targets.board import StateBoard
 from bridge.targets.can_node import CanNode, CanTarget
 from bridge.targets.register_server import RegisterServer
@@ -28,10 +31,24 @@ class Gateway:
         self._board = StateBoard()
         self._state_file = StateFile(config.state_file) if config.state_file else None
         kept = self._state_file.kept if self._state_file else None
-        self._control = ControlLoop(config.control, self._board, kept)
-        self._pollers = [PortPoller(port, self._control.deliver) for port in config.ports]
+        self.recorder = recorder = Recorder(config.recorder) if config.recorder else None
+        self._control = ControlLoop(
+            config.control, self._board, kept, recorder.decided if recorder else None
+        )
+        self._pollers = [
+            PortPoller(
+                port, self._control.deliver, PortTap(index, recorder.add) if recorder else None
+            )
+            for index, port in enumerate(config.ports)
+        ]
+        if recorder:
+            recorder.start(self._outset, self._control.started)
         plate, board = config.control.nameplate, self._board
-        self._nodes = [CanNode(it, board) for it in config.targets if isinstance(it, CanTarget)]
+        self._nodes = [
+            CanNode(it, board, recorder.frame if recorder else None)
+            for it in config.targets
+            if isinstance(it, CanTarget)
+        ]
         wishes = [node.wish for node in self._nodes if node.can_wish]
         self._commander = Commander(self._pollers, plate, board, self._control.hold, wishes)
         self._servers = [
@@ -73,8 +90,18 @@ class Gateway:
             await cancel_all(others)
             if self._state_file:
                 await self._state_file.close(self._control.kept())
+            if self.recorder:
+                await self.recorder.close()
         for task in done:
             task.result()
+
+    def _outset(self, now: float) -> Outset:
+        replies = [
+            KeptReply(reply.at, pack, reply.block, reply.data)
+            for poller in self._pollers
+            for pack, reply in poller.latest_replies()
+        ]
+        return Outset(now, replies, encode(self._control.kept()).decode())
 
     def _background(self) -> Iterable[Coroutine[Any, Any, None]]:
         yield self._control.run()
@@ -86,6 +113,8 @@ class Gateway:
             yield server.run()
         if self._state_file:
             yield self._state_file.keep(self._control.kept)
+        if self.recorder:
+            yield self.recorder.run()
         if self._config.monitor:
             yield serve_metrics(self._config.monitor, self.snapshot)
         if timeout := systemd.watchdog_timeout():

@@ -44,6 +44,9 @@ def execute(arguments: argparse.Namespace) -> int:
         print_section(f"Target {target.name}", rows)
     metrics = f"http://{config.monitor}/metrics" if config.monitor else "off"
     print_section("Monitor", [("metrics", metrics)])
+    if it := config.recorder:
+        span = f"{it.before:g} s before and {it.after:g} s after a fault"
+        print_section("Recorder", [("folder", f"{it.folder}, the last {it.keep}"), ("span", span)])
     for warning in config.warnings:
         warn(warning)
     print(f"{arguments.config} is valid.")

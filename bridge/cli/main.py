@@ -19,6 +19,7 @@ VERBS = {
     "decode": "show what one Modbus exchange means under a profile",
     "scan": "find the baud rate, addresses and profile on a port",
     "set": "change one setting of a BMS",
+    "replay": "run a recording through the gateway again",
     "profiles": "list the built-in profiles, or show one",
     "simulate": "play a BMS on a pseudo-terminal or a TCP port, or an inverter on CAN",
 }

@@ -6,6 +6,8 @@ example: bms-bridge run /etc/bms-bridge.yaml
 import argparse
 import asyncio
 import logging
+import signal
+from functools import partial
 
 from bridge.cli.arguments import add_config
 from bridge.cli.lifetime import stop_event
@@ -13,6 +15,8 @@ from bridge.config import Config, load_config
 from bridge.gateway import Gateway
 
 log = logging.getLogger(__name__)
+
+_NO_RECORDER = "nothing is recorded without `recorder` in the configuration"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,4 +33,8 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 async def _run(config: Config) -> None:
-    await Gateway(config).run(stop_event())
+    gateway = Gateway(config)
+    # Left to itself, this signal would end the gateway without a word to the inverter.
+    save = gateway.recorder.save_now if gateway.recorder else partial(log.warning, _NO_RECORDER)
+    asyncio.get_running_loop().add_signal_handler(signal.SIGUSR1, save)
+    await gateway.run(stop_event())

@@ -54,8 +54,17 @@ def load_bms_profile(reference: str, options: Mapping[str, Any] | None = None) -
     return profile
 
 
+def profile_name(reference: str) -> str:
+    """The name of the profile that `reference` leads to."""
+    return Path(reference).stem if _is_path(reference) else reference.lower()
+
+
+def _is_path(reference: str) -> bool:
+    return "/" in reference or reference.lower().endswith((".yaml", ".yml"))
+
+
 def _find(reference: str, folder: Path) -> Path:
-    if "/" in reference or reference.lower().endswith((".yaml", ".yml")):
+    if _is_path(reference):
         try:
             if (folder / reference).is_file():
                 return folder / reference

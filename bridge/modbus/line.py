@@ -26,8 +26,9 @@ class Exchange:
 
 
 class Line(Protocol):
-    # When `expire` is due, unless `feed` has given the reply by then.
-    wake_at: float
+    @property
+    def wake_at(self) -> float:
+        """When `expire` is due, unless `feed` has given the reply by then."""
 
     def free_at(self, request: Request) -> float:
         """Before this moment, an earlier request's reply could pass for this one's."""

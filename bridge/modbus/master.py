@@ -3,6 +3,7 @@
 import asyncio
 import math
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Self
@@ -21,15 +22,25 @@ from bridge.modbus.tcp_line import TcpLine
 RECONNECT_AFTER_SILENCE = 5.0
 
 
+def expired(line: Line, exchange: Exchange, now: float) -> Reply:
+    reply = line.expire(now)
+    return replace(reply, overdue=reply.outcome is Outcome.GARBLED and now >= exchange.deadline)
+
+
 class Master:
     """Opens the port when needed. Raises DeviceError if that fails, or when it goes away."""
 
-    def __init__(self, settings: PortSettings, report: Report = lambda _: None) -> None:
+    def __init__(
+        self,
+        settings: PortSettings,
+        report: Report = lambda _: None,
+        tap: Callable[[Line], Line] = lambda line: line,
+    ) -> None:
         self._settings = settings
         self._endpoint = endpoint = settings.endpoint
         self._report = report
         is_rtu = endpoint is None or endpoint.is_rtu
-        self._line: Line = RtuLine(settings.frame_gap, report) if is_rtu else TcpLine(report)
+        self._line = tap(RtuLine(settings.frame_gap, report) if is_rtu else TcpLine(report))
         self._least_gap = settings.frame_gap if is_rtu else 0.0
         self._opened = ExitStack()
         # The lock is fair, so a command and the polls take turns.
@@ -129,10 +140,7 @@ class Master:
                 return reply
             if now >= line.wake_at:
                 break
-        now = time.monotonic()
-        reply = line.expire(now)
-        is_overdue = reply.outcome is Outcome.GARBLED and now >= exchange.deadline
-        return replace(reply, overdue=is_overdue)
+        return expired(line, exchange, time.monotonic())
 
     def _loss(self, error: OSError) -> str:
         if self._endpoint:

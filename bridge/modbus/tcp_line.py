@@ -48,11 +48,11 @@ def first_frame(data: bytes) -> tuple[TcpFrame, bytes] | None:
 
 
 class TcpLine:
-    def __init__(self, report: Report) -> None:
+    def __init__(self, report: Report, last_number: int = 0) -> None:
         self.wake_at = math.inf
         self.heard = b""
         self._report = report
-        self._number = 0
+        self._number = last_number
         self._recent: deque[bytes] = deque(maxlen=_REMEMBERED)
         self._request: Request | None = None
 

@@ -4,10 +4,13 @@ import asyncio
 import logging
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import Protocol
 
 from bridge.battery.commands import Command
 from bridge.errors import DeviceError
+from bridge.mapping.interpreter import BlockReply
+from bridge.modbus.line import Line
 from bridge.modbus.master import Master
 from bridge.modbus.messages import LineEvent, Outcome, Reply, Request
 from bridge.runtime.notices import Notice
@@ -27,17 +30,31 @@ FAILURES_UNTIL_LOGGED = 3
 _IDLE = 0.01
 
 
+class Tap(Protocol):
+    """Is told all that a replay needs of a port."""
+
+    def around(self, line: Line) -> Line: ...
+
+    def polled(self, pack: str, block: str, now: float) -> None: ...
+
+    def closed(self, now: float) -> None: ...
+
+
 class PortPoller:
-    def __init__(self, plan: PortPlan, deliver: Deliver) -> None:
+    def __init__(self, plan: PortPlan, deliver: Deliver, tap: Tap | None = None) -> None:
         self.rounds = 0
         self.path = plan.settings.path
         self.exchanges = {pack.name: dict.fromkeys(map(str, Outcome), 0) for pack in plan.packs}
         self.events = dict.fromkeys(map(str, LineEvent), 0)
         self.plan = plan
-        self._master = Master(plan.settings, self._count)
+        self._master = Master(plan.settings, self._count, tap.around if tap else lambda line: line)
+        self._tap = tap
         self._sessions = [PackSession(pack, deliver, plan.slow_round_time) for pack in plan.packs]
         self._health = {pack.name: _PackLog(pack, plan) for pack in plan.packs}
         self._notice = Notice(log)
+
+    def latest_replies(self) -> Iterator[tuple[str, BlockReply]]:
+        return ((it.plan.name, reply) for it in self._sessions for reply in it.latest.values())
 
     async def run(self) -> None:
         with self._master as master:
@@ -48,6 +65,8 @@ class PortPoller:
                     await self._poll(master, schedule)
                 except DeviceError as error:
                     self._notice.say(logging.ERROR, f"{error}. Retrying.", time.monotonic())
+                if self._tap:
+                    self._tap.closed(time.monotonic())
                 for session in self._sessions:
                     session.start_afresh()
                 self.rounds += 1
@@ -73,6 +92,8 @@ class PortPoller:
                 now = time.monotonic()
                 self.exchanges[pack.name][reply.outcome] += 1
                 self.exchanges[pack.name][Outcome.GARBLED] += reply.retried
+                if self._tap:
+                    self._tap.polled(pack.name, transfer.block.name, now)
                 session.record(transfer, reply, now)
                 self._health[pack.name].update(transfer, request, now)
                 self.rounds += 1

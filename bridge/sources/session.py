@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -30,6 +30,8 @@ class PackSession:
         self.has_answered = False
         # When its last whole turn began, if that followed no time-out.
         self.steady_at = math.inf
+        # Of each block, the last reply that was decoded.
+        self.latest: dict[str, BlockReply] = {}
         self._deliver = deliver
         self._slow_round_time = slow_round_time
         self._decoder = PackDecoder(plan.profile, plan.cells)
@@ -73,6 +75,16 @@ class PackSession:
         for timer in self._timers.values():
             timer.reset()
         self._transfers.clear()
+
+    def resume(self, replies: Sequence[BlockReply]) -> None:
+        """Take up where another session was whose `latest` were these."""
+        for reply in replies:
+            if reply.block in self._timers:
+                self._take(reply)
+        if self._withheld:
+            self.has_answered = True
+            self._awaited.clear()
+            self._pass_on(1, max(reply.at for reply in replies))
 
     def turn(self, now: float, *, may_risk: bool = True) -> Iterator[Transfer]:
         """The every-cycle exchanges. A time-out ends the turn, and the next one resumes there.
@@ -153,6 +165,7 @@ class PackSession:
             timer.bring_forward(watch.recheck_at(reply.at))
 
     def _pass_on(self, exchanges: int, now: float) -> None:
+        self.latest.update(self._withheld)
         readings = self._decoder.decode(list(self._withheld.values()))
         if self._decoder.is_settled:
             self._withheld.clear()

@@ -4,7 +4,9 @@ import asyncio
 import logging
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 from bridge.battery.nameplate import Nameplate
 from bridge.battery.status import TargetStatus
@@ -27,6 +29,8 @@ IDLE_ROUND = 0.5
 # Old frames leave a full queue the moment it moves again, so fresh ones must follow them soon.
 RESEND_AFTER = 0.25
 
+FrameTap: TypeAlias = Callable[[str, Literal["sent", "dropped", "heard"], Packet, float], None]
+
 
 @dataclass(frozen=True, slots=True)
 class CanTarget:
@@ -37,12 +41,13 @@ class CanTarget:
 
 
 class CanNode:
-    def __init__(self, target: CanTarget, board: StateBoard) -> None:
+    def __init__(self, target: CanTarget, board: StateBoard, tap: FrameTap | None = None) -> None:
         profile = target.profile
         self.rounds = 0
         self.can_wish = profile.wish is not None
         self._target = target
         self._board = board
+        self._tap = tap
         self._changed = board.subscribe()
         self._schedule = CanSchedule(profile, target.plate)
         self._link = CanLink(target.bus, profile.heard_keys)
@@ -98,6 +103,8 @@ class CanNode:
         self._watch.hear(arrival, now)
         if isinstance(arrival, Packet):
             self._schedule.hear(*arrival, now)
+            if self._tap:
+                self._tap(self._target.name, "heard", arrival, now)
         if self._watch.bus_off:
             self._up = False
         elif was_off:
@@ -140,6 +147,8 @@ class CanNode:
             self._report(error)
         self._frames["sent" if sent else "dropped"] += 1
         now = time.monotonic()
+        if self._tap:
+            self._tap(self._target.name, "sent" if sent else "dropped", packet, now)
         if resend:
             # Each frame puts it off, lest a round that keeps starting anew never reach its end.
             self._resend_at = now + RESEND_AFTER
