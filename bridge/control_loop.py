@@ -1,9 +1,9 @@
-"""Runs the pure safety core on the real clock: after each reading, and at each deadline."""
+"""Runs the pure safety core on the real clock: after readings, and at each deadline."""
 
 import asyncio
 import logging
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 
 from bridge.battery.limits import Term
@@ -14,6 +14,7 @@ from bridge.control.decision import stopped
 from bridge.control.regulator import Memory, regulate
 from bridge.control.settings import ControlSettings
 from bridge.control.track import PackTrack, observe
+from bridge.control.urgency import is_urgent
 from bridge.control.views import pack_views
 from bridge.control.watchdog import first_heard, link, next_deadline, pack_status
 from bridge.monitor.events import LinkLog, StateLog
@@ -26,6 +27,8 @@ log = logging.getLogger(__name__)
 
 # Ramps go on between readings, and with every pack lost the loop must still show that it lives.
 IDLE_ROUND = 1.0
+# Readings that can cut nothing share a decision, at most this often.
+ROUTINE_ROUND = 0.2
 
 _BELIEVED = "believed"
 
@@ -49,13 +52,15 @@ class ControlLoop:
         self._state_log = StateLog()
         self._link_log = LinkLog(self._tracks)
         self._news = asyncio.Event()
+        self._routine: asyncio.TimerHandle | None = None
         self._stopping = False
         self._holds: set[Term] = set()
 
     def deliver(self, pack: str, reading: PackReading) -> bool:
         """Returns whether the reading was believed."""
-        track = self._tracks[pack] = observe(self._tracks[pack], reading, self._settings)
-        self._news.set()
+        before = self._tracks[pack]
+        track = self._tracks[pack] = observe(before, reading, self._settings)
+        self._ask_for_decision(before, track)
         if doubt := track.doubt(self._settings):
             message = f"{pack}: implausible reading: {doubt}"
             self._doubts[pack].say(logging.WARNING, message, reading.at, condition="doubted")
@@ -85,20 +90,21 @@ class ControlLoop:
 
     async def run(self) -> None:
         while True:
-            now = time.monotonic()
+            if self._routine:
+                self._routine.cancel()
+            now, self._routine = time.monotonic(), None
             tracks = list(self._tracks.values())
             self._memory = regulate(
                 self._memory, tracks, self._settings, self._started, now, self._holds
             )
-            since = first_heard(tracks, self._started)
-            for track in tracks:
-                if track.deadline is not None:
-                    self._link_log.update(track.name, link(track, self._settings, since, now), now)
             views = partial(pack_views, tracks, self._settings, self._started, now)
             self._board.publish_packs(cache(views))
-            self._publish(self._memory.state, now)
+            state = self._publish(self._memory.state)
             if self._on_decision:
                 self._on_decision(self._memory.state, self._holds, now)
+            # The targets send a cut before anything is written about it.
+            await asyncio.sleep(0)
+            self._log(tracks, state, now)
             self.rounds += 1
             deadline = next_deadline(tracks, self._settings, self._started, now)
             await wait_until(self._news, min(deadline, now + IDLE_ROUND))
@@ -107,12 +113,26 @@ class ControlLoop:
         """Withdraw the limits for good. It needs no new decision, in case `run` has failed."""
         self._stopping = True
         now = time.monotonic()
-        self._publish(self._board.current(now), now)
+        self._log((), self._publish(self._board.current(now)), now)
 
-    def _publish(self, state: BankState | None, now: float) -> None:
-        if state is None:
-            return
-        if self._stopping:
-            state = stopped(state, self._settings)
-        self._board.publish(state)
-        self._state_log.update(state, now)
+    def _ask_for_decision(self, before: PackTrack, after: PackTrack) -> None:
+        state, now = self._memory.state, time.monotonic()
+        due = self._memory.at + ROUTINE_ROUND
+        if state is None or now >= due or is_urgent(before, after, state, self._settings, now):
+            self._news.set()
+        elif self._routine is None:
+            self._routine = asyncio.get_running_loop().call_at(due, self._news.set)
+
+    def _publish(self, state: BankState | None) -> BankState | None:
+        if state is not None:
+            state = stopped(state, self._settings) if self._stopping else state
+            self._board.publish(state)
+        return state
+
+    def _log(self, tracks: Sequence[PackTrack], state: BankState | None, now: float) -> None:
+        since = first_heard(self._tracks.values(), self._started)
+        for track in tracks:
+            if track.deadline is not None:
+                self._link_log.update(track.name, link(track, self._settings, since, now), now)
+        if state is not None:
+            self._state_log.update(state, now)

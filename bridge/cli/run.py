@@ -5,6 +5,7 @@ example: bms-bridge run /etc/bms-bridge.yaml
 
 import argparse
 import asyncio
+import gc
 import logging
 import signal
 from functools import partial
@@ -37,4 +38,6 @@ async def _run(config: Config) -> None:
     # Left to itself, this signal would end the gateway without a word to the inverter.
     save = gateway.recorder.save_now if gateway.recorder else partial(log.warning, _NO_RECORDER)
     asyncio.get_running_loop().add_signal_handler(signal.SIGUSR1, save)
+    # All that is loaded by now stays. Left out of collections, it cannot lengthen their pauses.
+    gc.freeze()
     await gateway.run(stop_event())

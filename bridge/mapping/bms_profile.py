@@ -8,7 +8,7 @@ from enum import Enum, auto
 from bridge.battery.alarms import Alarm
 from bridge.battery.values import QUANTITIES
 from bridge.mapping.bms_schema import BmsSchema, FieldSchema, PagesSchema, ValueSchema, WriteMethod
-from bridge.mapping.expressions import Expression
+from bridge.mapping.expressions import Expression, Scope
 from bridge.mapping.registers import FieldCodec
 from bridge.mapping.spans import Span
 from bridge.mapping.templates import Template
@@ -44,6 +44,12 @@ class AlarmRule:
     condition: Expression
     # The field and bit that hold the alarm, where it is a plain flag.
     flag: tuple[str, int] | None = None
+
+    def holds(self, scope: Scope) -> object:
+        # Most flag words are 0 nearly always, and a block has dozens of rules.
+        return (
+            False if self.flag and scope.get(self.flag[0]) == 0 else self.condition.evaluate(scope)
+        )
 
 
 @dataclass(frozen=True, slots=True)

@@ -21,6 +21,8 @@ MAX_LENGTH = 1000
 MAX_DEPTH = 40
 MAX_MAGNITUDE = 2**64
 
+_NUMBERS = int, float
+
 Scope: TypeAlias = Mapping[str, Value | None]
 _Closure: TypeAlias = Callable[[Scope], Any]
 
@@ -49,8 +51,9 @@ def compile_expression(text: str, known: Collection[str]) -> Expression:
 
 def _numeric(function: Callable[..., Any]) -> Callable[..., Any]:
     def guarded(*arguments: Any) -> Any:
-        if not all(isinstance(argument, int | float) for argument in arguments):
-            return None
+        for argument in arguments:
+            if not isinstance(argument, _NUMBERS):
+                return None
         try:
             result = function(*arguments)
         except (ArithmeticError, ValueError):
@@ -95,6 +98,9 @@ def _connective(decisive: bool, operands: Sequence[_Closure]) -> _Closure:
 
 
 def _apply(function: Callable[..., Any], *operands: _Closure) -> _Closure:
+    if len(operands) == 2:
+        left, right = operands
+        return lambda scope: function(left(scope), right(scope))
     return lambda scope: function(*[operand(scope) for operand in operands])
 
 

@@ -177,7 +177,7 @@ def _reading(piece: _Piece, scope: dict[str, Value | None], *, lenient: bool) ->
     block, shown = piece.block, piece.shown
     for name, expression in block.derived.items():
         scope[name] = shown[name] = expression.evaluate(scope)
-    conditions = [(rule.alarm, rule.condition.evaluate(scope)) for rule in block.alarms]
+    conditions = [(rule.alarm, rule.holds(scope)) for rule in block.alarms]
     if unmet := _unmet_expectation(block, scope, lenient=lenient):
         # Under the wrong map, neither values nor alarms mean anything.
         return PackReading(block.name, piece.at, {}, objection=unmet)

@@ -39,6 +39,9 @@ def open_port(settings: PortSettings) -> Iterator[serial.Serial]:
         # On a pseudo-terminal it would outlive a killed gateway, and lock out the next one.
         if not _is_pseudo_terminal(port):
             _control(port, termios.TIOCEXCL)
+        # An FTDI adapter would else hold the end of each reply back for up to 16 ms.
+        with contextlib.suppress(ValueError):  # not every driver has this mode
+            port.set_low_latency_mode(True)
         try:
             yield port
         finally:

@@ -5,6 +5,7 @@ Every call may block, as some drivers do, unless it says otherwise.
 
 import contextlib
 import errno
+import fcntl
 import os
 import select
 import socket
@@ -24,6 +25,7 @@ from bridge.targets.can_wire import (
     Arrival,
     SlcanReader,
     controller_news,
+    slcan_line,
 )
 
 __all__ = ["BusFullError", "CanBus", "CanSettings", "check_interface", "explain"]
@@ -81,9 +83,24 @@ class CanBus:
                     self.descriptor, self._slcan = bus.fileno(), SlcanReader(self._wanted)
 
     def send(self, identifier: int, data: bytes, *, extended: bool = False) -> None:
-        message = can.Message(arbitration_id=identifier, is_extended_id=extended, data=data)
         with self._explained():
-            self._open_bus().send(message, SEND_TIMEOUT)
+            self._open_bus().send(_message(identifier, extended, data), SEND_TIMEOUT)
+
+    def send_at_once(self, packet: Packet) -> bool:
+        """Send it if that takes no waiting, and return whether it did. It never blocks."""
+        descriptor = self.descriptor
+        if descriptor is None or not select.select([], [descriptor], [], 0)[1]:
+            return False
+        with self._explained():
+            if self._slcan is None:
+                self._open_bus().send(_message(*packet), 0)
+                return True
+            # Behind other text it would be the start of a backlog. python-can waits for that too.
+            if any(fcntl.ioctl(descriptor, termios.TIOCOUTQ, bytes(4))):
+                return False
+            if os.write(descriptor, line := slcan_line(packet)) < len(line):
+                raise OSError(errno.EIO, "it took only a part of a frame")
+        return True
 
     def receive(self, duration: float) -> list[tuple[int, bytes]]:
         """The identifier and data of the frames that have arrived, or do within `duration`."""
@@ -146,6 +163,10 @@ class CanBus:
             yield
         except Exception as error:  # each of python-can's drivers raises kinds of its own
             raise explain(error, self.settings) from None
+
+
+def _message(identifier: int, extended: bool, data: bytes) -> can.Message:
+    return can.Message(arbitration_id=identifier, is_extended_id=extended, data=data)
 
 
 def _filters(wanted: Collection[Key] | None) -> list[CanFilter] | None:

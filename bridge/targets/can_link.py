@@ -62,6 +62,10 @@ class CanLink:
         if not self.is_open:
             return False
         try:
+            # A thread's turn can be milliseconds away, so only a frame that must wait takes it.
+            if self._bus.send_at_once(packet):
+                await asyncio.sleep(0)
+                return True
             send = partial(self._bus.send, packet.identifier, packet.data, extended=packet.extended)
             await self._call(self._driver, send, CALL_PATIENCE)
         except BusFullError:

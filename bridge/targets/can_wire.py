@@ -36,6 +36,11 @@ def controller_news(classes: int, data: bytes) -> Controller | None:
     return None
 
 
+def slcan_line(packet: Packet) -> bytes:
+    head = f"T{packet.identifier:08X}" if packet.extended else f"t{packet.identifier:03X}"
+    return f"{head}{len(packet.data)}{packet.data.hex().upper()}\r".encode()
+
+
 class SlcanReader:
     """Picks the wanted frames out of a serial adapter's text, in whatever pieces it comes.
 

@@ -11,6 +11,7 @@ from bridge.control.decision import decide
 from bridge.control.regulator import Memory
 from bridge.control.settings import Charging, ChargingMode, OnPackLost
 from bridge.control.terms import conducts, pack_limit
+from bridge.control.urgency import is_urgent
 from tests.support.timeline import HEALTHY, Regulated, Timeline, cells_at, currents, protection
 
 anything = st.one_of(st.none(), st.floats(), st.floats(-30, 130), st.floats(2.5, 3.8))
@@ -138,3 +139,17 @@ def test_time_alone_never_raises_a_limit_and_no_cut_outlives_its_lease(steps, pa
         if currents(later) != currents(decided):
             assert currents(decided.at(now + tick / 4 + 0.11)) == (0, 0)
         before = later
+
+
+@given(installations, steps)
+def test_rule_6_a_reading_that_may_wait_cuts_nothing_and_changes_no_alarm(installation, steps):
+    line, now = Timeline(**installation), 0.0
+    for pack in line.tracks:
+        line.hear(now, pack)
+    for pause, pack, raised, changed in steps:
+        now, pack = now + pause / 4, pack if pack in line.tracks else "a"
+        state, before = line.state(now), line.tracks[pack]
+        after = line.hear(now, pack, raised, **changed)
+        if not is_urgent(before, line.tracks[pack], state, line.settings, now):
+            assert not after.is_tighter_than(state)
+            assert after.alarms == state.alarms

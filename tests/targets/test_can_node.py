@@ -8,6 +8,7 @@ import termios
 import threading
 import time
 from collections import defaultdict
+from types import SimpleNamespace
 
 import can
 import pytest
@@ -148,6 +149,8 @@ def test_failure_17_a_serial_adapter_that_stalls_has_its_queue_emptied(on, monke
     emptied.set()
     # A real port's flush waits for the queue, where a pseudo-terminal has none.
     monkeypatch.setattr(serial.Serial, "flush", lambda _: emptied.wait())
+    queue = SimpleNamespace(ioctl=lambda *_: bytes([not emptied.is_set()]))
+    monkeypatch.setattr("bridge.targets.can_bus.fcntl", queue)
     monkeypatch.setattr(
         termios, "tcflush", lambda _, which: which == termios.TCOFLUSH and emptied.set()
     )
