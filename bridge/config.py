@@ -43,6 +43,7 @@ class Config:
     warnings: tuple[str, ...] = ()
     state_file: Path | None = None
     recorder: RecorderSettings | None = None
+    cell_metrics: bool = True
 
 
 def load_config(file: Path) -> Config:
@@ -90,7 +91,16 @@ def build_config(document: Document, load: Callable[[str], Profile] | None = Non
         schema.recorder, document, builder.profiles, ports, stale_after
     )
     listen, targets = schema.monitor.listen, tuple(faces.targets)
-    return Config(control, ports, targets, listen, tuple(warnings), state_file, recorder or None)
+    return Config(
+        control,
+        ports,
+        targets,
+        listen,
+        tuple(warnings),
+        state_file,
+        recorder or None,
+        cell_metrics=schema.monitor.cell_metrics,
+    )
 
 
 def _state_file(folder: str | None, config: Path) -> Path | None:

@@ -144,6 +144,7 @@ class TargetSchema(Schema):
 
 class MonitorSchema(Schema):
     listen: Annotated[ListenAddress | None, BeforeValidator(parse_listen)] = DEFAULT_LISTEN
+    cell_metrics: bool = True
 
 
 class BankSchema(Schema):

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from functools import cache, partial
 
 from bridge.battery.limits import Term
+from bridge.battery.reaction import is_cut
 from bridge.battery.reading import PackReading
 from bridge.battery.state import BankState
 from bridge.battery.status import PackStatus
@@ -51,10 +52,13 @@ class ControlLoop:
         self._news = asyncio.Event()
         self._stopping = False
         self._holds: set[Term] = set()
+        # When the latest reply came, until a decision has taken it in.
+        self._replied_at: float | None = None
 
     def deliver(self, pack: str, reading: PackReading) -> bool:
         """Returns whether the reading was believed."""
         track = self._tracks[pack] = observe(self._tracks[pack], reading, self._settings)
+        self._replied_at = reading.at
         self._news.set()
         if doubt := track.doubt(self._settings):
             message = f"{pack}: implausible reading: {doubt}"
@@ -87,6 +91,7 @@ class ControlLoop:
         while True:
             now = time.monotonic()
             tracks = list(self._tracks.values())
+            before = self._memory.state
             self._memory = regulate(
                 self._memory, tracks, self._settings, self._started, now, self._holds
             )
@@ -99,6 +104,7 @@ class ControlLoop:
             self._publish(self._memory.state, now)
             if self._on_decision:
                 self._on_decision(self._memory.state, self._holds, now)
+            self._time_cut(before, self._memory.state)
             self.rounds += 1
             deadline = next_deadline(tracks, self._settings, self._started, now)
             await wait_until(self._news, min(deadline, now + IDLE_ROUND))
@@ -108,6 +114,11 @@ class ControlLoop:
         self._stopping = True
         now = time.monotonic()
         self._publish(self._board.current(now), now)
+
+    def _time_cut(self, before: BankState | None, after: BankState | None) -> None:
+        replied_at, self._replied_at = self._replied_at, None
+        if replied_at is not None and before and after and is_cut(before, after):
+            self._board.note_cut(replied_at)
 
     def _publish(self, state: BankState | None, now: float) -> None:
         if state is None:

@@ -64,6 +64,9 @@ class Gateway:
             bank=self._board.current(now),
             packs=self._control.pack_statuses(now),
             targets=tuple(target.status() for target in self._targets),
+            pack_profiles={
+                pack.name: pack.profile.name for port in self._config.ports for pack in port.packs
+            },
             exchanges={
                 pack: dict(counts)
                 for poller in self._pollers
@@ -116,6 +119,8 @@ class Gateway:
         if self.recorder:
             yield self.recorder.run()
         if self._config.monitor:
-            yield serve_metrics(self._config.monitor, self.snapshot)
+            yield serve_metrics(
+                self._config.monitor, self.snapshot, cell_metrics=self._config.cell_metrics
+            )
         if timeout := systemd.watchdog_timeout():
             yield systemd.feed_watchdog([self._control, *self._pollers, *self._nodes], timeout)

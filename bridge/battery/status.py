@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from bridge.battery.alarms import Alarm
+from bridge.battery.reaction import ReactionTimes
 from bridge.battery.state import BankState
 from bridge.battery.values import Values
 
@@ -44,6 +45,8 @@ class TargetStatus:
     dismissals: Mapping[str, int] = field(default_factory=dict)
     # None where nothing can be told of the other side.
     inverter: InverterLink | None = field(default=None, kw_only=True)
+    profile: str = field(default="", kw_only=True)
+    reactions: ReactionTimes = field(default_factory=ReactionTimes, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,5 +56,6 @@ class Snapshot:
     targets: tuple[TargetStatus, ...]
     # By pack, then by outcome.
     exchanges: Mapping[str, Mapping[str, int]]
+    pack_profiles: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     # By port, then by event.
     line_events: Mapping[str, Mapping[str, int]] = field(default_factory=dict)

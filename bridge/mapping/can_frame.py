@@ -73,6 +73,8 @@ class Frame:
     counter: int = 1
     id_offset: int = 0
     id_step: int = 0
+    # As a number, and not only as a flag that follows it.
+    carries_current_limit: bool = False
 
     @property
     def identifier(self) -> int:

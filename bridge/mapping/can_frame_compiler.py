@@ -59,6 +59,7 @@ def compile_frame(
         counter=schema.counter or 1,
         id_offset=messages.offset(schema),
         id_step=schema.id_step,
+        carries_current_limit=any(it.reach.carried & _NO_CURRENT.keys() for it in signals.values()),
     )
 
 

@@ -53,10 +53,12 @@ class _Server(socketserver.ThreadingTCPServer):
             self._slots.release()
 
 
-async def serve_metrics(address: ListenAddress, snapshot: Callable[[], Snapshot]) -> None:
+async def serve_metrics(
+    address: ListenAddress, snapshot: Callable[[], Snapshot], *, cell_metrics: bool = True
+) -> None:
     """Serve until cancelled. An address that cannot be had is retried: control goes on."""
     registry = CollectorRegistry(auto_describe=False)
-    registry.register(GatewayCollector(snapshot))
+    registry.register(GatewayCollector(snapshot, cell_metrics=cell_metrics))
     server = await bound(
         partial(_Server, address, registry), "metrics", address, "`monitor.listen`", log
     )

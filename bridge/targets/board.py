@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable, Sequence
 
+from bridge.battery.reaction import ReactionTimer
 from bridge.battery.state import BankState
 from bridge.battery.view import BankView, PackView
 
@@ -12,6 +13,7 @@ class StateBoard:
         self._state: BankState | None = None
         self._packs: Callable[[], Sequence[PackView]] = tuple
         self._subscribers: list[asyncio.Event] = []
+        self._timers: list[ReactionTimer] = []
 
     def publish(self, state: BankState) -> None:
         self._state = state
@@ -33,3 +35,13 @@ class StateBoard:
     def subscribe(self) -> asyncio.Event:
         self._subscribers.append(event := asyncio.Event())
         return event
+
+    def note_cut(self, replied_at: float) -> None:
+        """The state just published is a cut, caused by the BMS reply of that moment."""
+        for timer in self._timers:
+            timer.start(replied_at)
+
+    def reaction_timer(self) -> ReactionTimer:
+        """A new timer that each cut starts. Its target stops it."""
+        self._timers.append(timer := ReactionTimer())
+        return timer

@@ -60,10 +60,18 @@ class CanNode:
         self._frames = {"sent": 0, "dropped": 0}
         self._resend_at = self._lease_ends = math.inf
         self._is_stopping = False
+        self._reaction = board.reaction_timer()
+        self._limit_keys = {it.key() for it in profile.frames.values() if it.carries_current_limit}
 
     def status(self) -> TargetStatus:
-        inverter = self._watch.status(time.monotonic())
-        return TargetStatus(self._target.name, self._up, dict(self._frames), inverter=inverter)
+        return TargetStatus(
+            self._target.name,
+            self._up,
+            dict(self._frames),
+            inverter=self._watch.status(time.monotonic()),
+            profile=self._target.profile.name,
+            reactions=self._reaction.times,
+        )
 
     def wish(self, now: float) -> bool | None:
         """Whether the inverter wants the contactor closed; None if it has not said, or cannot."""
@@ -139,6 +147,9 @@ class CanNode:
 
     async def _send(self, packet: Packet) -> None:
         resend = self._resend_at < math.inf
+        # Asked before sending: a cut that comes meanwhile is not in this frame.
+        key = packet.identifier, packet.extended
+        carries_cut = self._reaction.is_running and key in self._limit_keys
         try:
             # In bus-off the kernel takes a frame without complaint, and throws it away.
             sent = await self._link.send(packet) and not self._watch.bus_off
@@ -152,6 +163,8 @@ class CanNode:
         if resend:
             # Each frame puts it off, lest a round that keeps starting anew never reach its end.
             self._resend_at = now + RESEND_AFTER
+        if sent and carries_cut:
+            self._reaction.stop(now)
         if sent:
             self._up = True
             sending = f"{self._target.name}: sending on {self._target.bus}"

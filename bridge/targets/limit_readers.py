@@ -16,12 +16,14 @@ class LimitReaders:
         # For each client, when it last read each register. The latest client comes last.
         self._read_at: dict[Client, dict[int, float]] = {}
 
-    def note(self, client: Client, request: ReadRequest, now: float) -> None:
+    def note(self, client: Client, request: ReadRequest, now: float) -> bool:
+        """Returns whether the request reads a limit."""
         asked = range(request.start, request.start + request.count)
         read = {at: now for table, at in self._limits if table == request.function and at in asked}
         if Client(client.host) in self._read_at:
             self._remember(Client(client.host), read)
         self._remember(client, read)
+        return bool(read)
 
     def note_leaving(self, client: Client) -> None:
         """Some clients connect anew for each poll, so its host now stands for it."""

@@ -38,6 +38,7 @@ class RegisterFace:
         clock: Callable[[], float],
     ) -> None:
         self.readers = LimitReaders(registers.limits)
+        self.reaction = board.reaction_timer()
         self._name = name
         self._map = registers
         self._board = board
@@ -74,7 +75,8 @@ class RegisterFace:
         data = self._map.render(request.function, request.start, request.count, bank)
         if data is None:
             return ExceptionCode.ILLEGAL_ADDRESS
-        self.readers.note(client, request, now)
+        if self.readers.note(client, request, now):
+            self.reaction.stop(self._clock())
         return data
 
     def write(self, start: int, words: Sequence[int], client: Client) -> ExceptionCode | None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from bridge.battery.commands import Controls
-from bridge.battery.status import TargetStatus
+from bridge.battery.status import InverterLink, TargetStatus
 from bridge.errors import DeviceError
 from bridge.mapping.bms_profile import BmsProfile
 from bridge.mapping.register_map import RegisterMap
@@ -31,6 +31,8 @@ log = logging.getLogger(__name__)
 
 REOPEN_AFTER = 0.5
 FAREWELL_PATIENCE = 6.0
+# Inverters ask every few seconds, but an energy manager may ask only twice a minute.
+SILENT_AFTER = 60.0
 
 _DISMISSALS = {
     Dismissal.NOT_ALLOWED: "it is not in `allow`",
@@ -67,17 +69,22 @@ class RegisterServer:
         self._notice = Notice(log)
         self._dismissed = {reason: Notice(log) for reason in Dismissal}
         self._up = False
+        self._heard_at = -math.inf
         self._requests = {"answered": 0, "refused": 0}
         self._dismissals = dict.fromkeys(map(str, Dismissal), 0)
 
     def status(self) -> TargetStatus:
         is_tcp = isinstance(self._target.where, ListenAddress)
+        is_heard = self._up and time.monotonic() < self._heard_at + SILENT_AFTER
         return TargetStatus(
             self._target.name,
             self._up,
             frames={},
             requests=dict(self._requests),
             dismissals=dict(self._dismissals) if is_tcp else {},
+            inverter=InverterLink.HEARD if is_heard else InverterLink.SILENT,
+            profile=self._target.profile.name,
+            reactions=self._face.reaction.times,
         )
 
     async def run(self) -> None:
@@ -137,6 +144,7 @@ class RegisterServer:
 
     def _answer(self, request: bytes, client: Client) -> bytes:
         reply = answer(request, self._face, self._dialect, client)
+        self._heard_at = time.monotonic()
         self._requests["refused" if reply[0] & EXCEPTION_FLAG else "answered"] += 1
         (self._asked if request[0] in self._dialect.reads else self._written).set()
         return reply

@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import pytest
 from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.parser import text_string_to_metric_families
 
-from bridge.battery.status import Snapshot
+from bridge.battery.status import Link, PackStatus, Snapshot, TargetStatus
 from bridge.control.watchdog import pack_status
 from bridge.monitor.metrics import GatewayCollector
 from tests.support.timeline import Regulated, Timeline, cells_at, protection
@@ -51,6 +53,7 @@ def test_a_stale_measurement_disappears_while_the_age_and_the_limits_stay():
 def test_before_the_first_reading_there_are_no_numbers():
     metrics = scrape(Timeline(), 1.0)
     assert {name for name, samples in metrics.items() if samples} == {
+        "build_info",
         "pack_up",
         "pack_rejected_readings",
     }
@@ -64,3 +67,47 @@ def test_the_stage_the_terms_of_cvl_and_the_energy():
     assert metrics["charge_voltage_term_binding"] == {"chemistry": 0, "bms": 0, "cell_voltage": 1}
     assert metrics["charge_voltage_term_volts"]["bms"] == 56
     assert metrics["bank_energy_joules"] == {"charge": pytest.approx(2 * 551.2), "discharge": 0}
+
+
+def exposed(snapshot, **options):
+    registry = CollectorRegistry()
+    registry.register(GatewayCollector(lambda: snapshot, **options))
+    return generate_latest(registry).decode()
+
+
+def pack_with(**values):
+    pack = PackStatus("a", Link.FRESH, 0.0, values, frozenset(), 0)
+    return Snapshot(None, (pack,), (), {}, pack_profiles={"a": "pace"})
+
+
+def test_every_family_is_declared_even_without_samples():
+    def declarations(text):
+        return [line for line in text.splitlines() if line.startswith(("# HELP", "# TYPE"))]
+
+    line = Regulated()
+    line.run(3)
+    full = replace(
+        pack_with(cell_voltages=(3.3,)),
+        bank=line.state(3.0),
+        targets=(TargetStatus("t", True, {"sent": 1}),),
+    )
+    empty = declarations(exposed(Snapshot(None, (), (), {}), cell_metrics=False))
+    assert empty == declarations(exposed(full))
+    assert "# TYPE bms_bridge_reaction_seconds histogram" in empty
+
+
+@pytest.mark.parametrize("wanted", [True, False])
+def test_the_series_of_cells_and_probes_can_be_turned_off(wanted):
+    text = exposed(pack_with(cell_voltages=(3.3,), cell_temperatures=(20.0,)), cell_metrics=wanted)
+    assert ('cell="1"' in text, 'probe="1"' in text) == (wanted, wanted)
+
+
+def test_text_from_a_device_stays_inside_its_label():
+    model = 'P16"} 1\n\\'
+    families = text_string_to_metric_families(exposed(pack_with(model=model)))
+    ((sample,),) = (it.samples for it in families if it.name == "bms_bridge_pack_info")
+    assert [sample.labels[key] for key in ("model", "profile", "serial_number")] == [
+        model,
+        "pace",
+        "",
+    ]
