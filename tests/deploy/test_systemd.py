@@ -1,0 +1,75 @@
+"""The unit, and the gateway's side of its watchdog."""
+
+import asyncio
+import select
+import shutil
+import socket
+import subprocess
+
+from bridge import control_loop
+from bridge.config import load_config
+from bridge.gateway import Gateway
+from tests.support.command import COMMAND, ROOT, example_config
+from tests.support.tools import require
+from tests.support.wire import FakeBms, SlcanTap, eventually
+
+SHIPPED = ROOT / "deploy/systemd"
+INSTALLED_COMMAND = "/opt/bms-bridge/bin/bms-bridge"
+
+
+def test_systemd_accepts_the_unit_and_its_drop_in(tmp_path):
+    require(shutil.which("systemd-analyze"), "systemd-analyze")
+    unit, drop_ins = tmp_path / "bms-bridge.service", tmp_path / "bms-bridge.service.d"
+    unit.write_text((SHIPPED / unit.name).read_text().replace(INSTALLED_COMMAND, COMMAND))
+    drop_ins.mkdir()
+    shutil.copy(SHIPPED / "mqtt-credentials.conf", drop_ins)
+    result = subprocess.run(["systemd-analyze", "verify", unit], capture_output=True, text=True)
+    # A key or a value that it does not know is only a warning.
+    complaints = [line for line in result.stderr.splitlines() if unit.name in line]
+    assert (result.returncode, complaints) == (0, [])
+
+
+def test_rule_10_the_watchdog_starves_once_the_control_task_stalls(tmp_path, monkeypatch):
+    address = str(tmp_path / "notify")
+    monkeypatch.setenv("NOTIFY_SOCKET", address)
+    monkeypatch.setenv("WATCHDOG_USEC", "400000")
+
+    async def stall(*_):
+        await asyncio.Future()
+
+    async def main(config, systemd, bms):
+        async def polls(count):
+            goal = len(bms.polls()) + count
+            await asyncio.to_thread(eventually, lambda: len(bms.polls()) >= goal, "more polls")
+
+        def received():
+            messages = []
+            while select.select([systemd], [], [], 0)[0]:
+                messages.append(systemd.recv(64))
+            return messages
+
+        stop = asyncio.Event()
+        running = asyncio.create_task(Gateway(config).run(stop))
+        first = [await asyncio.to_thread(systemd.recv, 64) for _ in range(3)]
+        assert first == [b"READY=1", b"WATCHDOG=1", b"WATCHDOG=1"]
+
+        monkeypatch.setattr(control_loop, "wait_until", stall)
+        # Its last round before the stall earns one more feeding.
+        await polls(6)
+        received()
+        await polls(8)
+        assert received() == []
+
+        stop.set()
+        await running
+        assert received() == [b"STOPPING=1"]
+
+    with (
+        FakeBms() as bms,
+        SlcanTap() as tap,
+        socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd,
+    ):
+        systemd.bind(address)
+        systemd.settimeout(15)
+        config = load_config(example_config(tmp_path, bms.path, tap.path, listen="off"))
+        asyncio.run(main(config, systemd, bms))
