@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 
 from bridge.battery.limits import Term
+from bridge.battery.reaction import is_cut
 from bridge.battery.reading import PackReading
 from bridge.battery.state import BankState
 from bridge.battery.status import PackStatus
@@ -55,12 +56,15 @@ class ControlLoop:
         self._routine: asyncio.TimerHandle | None = None
         self._stopping = False
         self._holds: set[Term] = set()
+        # When the latest reply came, until a decision has taken it in.
+        self._replied_at: float | None = None
 
     def deliver(self, pack: str, reading: PackReading) -> bool:
         """Returns whether the reading was believed."""
         before = self._tracks[pack]
         track = self._tracks[pack] = observe(before, reading, self._settings)
         self._ask_for_decision(before, track)
+        self._replied_at = reading.at
         if doubt := track.doubt(self._settings):
             message = f"{pack}: implausible reading: {doubt}"
             self._doubts[pack].say(logging.WARNING, message, reading.at, condition="doubted")
@@ -94,6 +98,7 @@ class ControlLoop:
                 self._routine.cancel()
             now, self._routine = time.monotonic(), None
             tracks = list(self._tracks.values())
+            before = self._memory.state
             self._memory = regulate(
                 self._memory, tracks, self._settings, self._started, now, self._holds
             )
@@ -102,6 +107,7 @@ class ControlLoop:
             state = self._publish(self._memory.state)
             if self._on_decision:
                 self._on_decision(self._memory.state, self._holds, now)
+            self._time_cut(before, self._memory.state)
             # The targets send a cut before anything is written about it.
             await asyncio.sleep(0)
             self._log(tracks, state, now)
@@ -114,6 +120,11 @@ class ControlLoop:
         self._stopping = True
         now = time.monotonic()
         self._log((), self._publish(self._board.current(now)), now)
+
+    def _time_cut(self, before: BankState | None, after: BankState | None) -> None:
+        replied_at, self._replied_at = self._replied_at, None
+        if replied_at is not None and before and after and is_cut(before, after):
+            self._board.note_cut(replied_at)
 
     def _ask_for_decision(self, before: PackTrack, after: PackTrack) -> None:
         state, now = self._memory.state, time.monotonic()
