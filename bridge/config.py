@@ -23,6 +23,7 @@ from bridge.mapping.options import OptionError
 from bridge.mapping.validation import Faults, validate
 from bridge.mapping.yaml_reader import Document, KeyPath, read_document
 from bridge.modbus.port import PortSettings, device_of
+from bridge.monitor.mqtt.settings import MqttSettings
 from bridge.runtime.listening import ListenAddress
 from bridge.sources.plan import PackPlan, PortPlan
 
@@ -40,6 +41,7 @@ class Config:
     monitor: ListenAddress | None
     warnings: tuple[str, ...] = ()
     state_file: Path | None = None
+    mqtt: MqttSettings | None = None
 
 
 def load_config(file: Path) -> Config:
@@ -83,7 +85,13 @@ def build_config(document: Document) -> Config:
         warnings.append("the configuration has no `targets`, so no inverter is told anything")
     state_file = _state_file(schema.state.folder, file)
     return Config(
-        control, ports, tuple(faces.targets), schema.monitor.listen, tuple(warnings), state_file
+        control,
+        ports,
+        tuple(faces.targets),
+        schema.monitor.listen,
+        tuple(warnings),
+        state_file,
+        mqtt=schema.monitor.mqtt.settings(file.parent) if schema.monitor.mqtt else None,
     )
 
 

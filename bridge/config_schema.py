@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
 from bridge.battery.chemistry import CHEMISTRIES
+from bridge.config_mqtt import MqttSection
 from bridge.config_values import (
     CellRange,
     CellVolts,
@@ -144,6 +145,7 @@ class TargetSchema(Schema):
 
 class MonitorSchema(Schema):
     listen: Annotated[ListenAddress | None, BeforeValidator(parse_listen)] = DEFAULT_LISTEN
+    mqtt: MqttSection = None
 
 
 class BankSchema(Schema):

@@ -10,6 +10,7 @@ from bridge.battery.status import Snapshot
 from bridge.commander import Commander
 from bridge.config import Config
 from bridge.control_loop import ControlLoop
+from bridge.monitor.mqtt.publisher import publish_mqtt
 from bridge.monitor.server import serve_metrics
 from bridge.runtime import systemd
 from bridge.runtime.waiting import cancel_all
@@ -88,5 +89,7 @@ class Gateway:
             yield self._state_file.keep(self._control.kept)
         if self._config.monitor:
             yield serve_metrics(self._config.monitor, self.snapshot)
+        if self._config.mqtt:
+            yield publish_mqtt(self._config.mqtt, self.snapshot)
         if timeout := systemd.watchdog_timeout():
             yield systemd.feed_watchdog([self._control, *self._pollers, *self._nodes], timeout)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from bridge.battery.alarms import Direction
 from bridge.battery.chemistry import Curve
-from bridge.cli import can_text, register_text
+from bridge.cli import can_text, mqtt_text, register_text
 from bridge.cli.arguments import add_config
 from bridge.cli.text import Row, print_section, warn
 from bridge.config import Config, load_config
@@ -44,6 +44,8 @@ def execute(arguments: argparse.Namespace) -> int:
         print_section(f"Target {target.name}", rows)
     metrics = f"http://{config.monitor}/metrics" if config.monitor else "off"
     print_section("Monitor", [("metrics", metrics)])
+    if config.mqtt:
+        mqtt_text.check(config.mqtt)
     for warning in config.warnings:
         warn(warning)
     print(f"{arguments.config} is valid.")
