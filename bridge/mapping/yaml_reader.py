@@ -130,6 +130,9 @@ class _Builder:
             raise self._error(event, f"nested deeper than the limit of {MAX_DEPTH} levels")
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
+                if path and "pass" in str(path[-1]).lower():
+                    # It is likely a password, which no message may quote.
+                    raise self._error(event, "a value begins with `*`; put it in quotes")
                 raise self._error(event, f"*{event.anchor} has no &{event.anchor} before it")
             value, size = self._anchors[event.anchor]
             self._count(event, size)
