@@ -73,6 +73,7 @@ _BANK = {
         f"{key}_term": _choice(f"{QUANTITIES[key].description} term", Term, **_DIAGNOSTIC)
         for key in _LIMITS
     },
+    "fresh_packs": _number("Packs with fresh data", ""),
     "stage": _choice("Charge stage", Stage),
     # With `total`, a counter that began anew at 0 would be booked as negative energy.
     "energy_charged": _number("Energy charged", "kWh", state_class="total_increasing"),

@@ -38,7 +38,10 @@ class State:
 
 
 def states(snapshot: Snapshot, *, cells: bool) -> Iterator[State]:
-    yield State(None, _bank(snapshot.bank, snapshot.packs) if snapshot.bank else {})
+    bank = _bank(snapshot.bank, snapshot.packs) if snapshot.bank else {}
+    # Always known, so that the bank's device is announced before the packs that refer to it.
+    bank["fresh_packs"] = sum(pack.link is Link.FRESH for pack in snapshot.packs)
+    yield State(None, bank)
     for pack in snapshot.packs:
         yield State(pack.name, _pack(pack, cells))
 
