@@ -24,6 +24,7 @@ from bridge.mapping.options import OptionError
 from bridge.mapping.validation import Faults, validate
 from bridge.mapping.yaml_reader import Document, KeyPath, read_document
 from bridge.modbus.port import PortSettings, device_of
+from bridge.monitor.mqtt.settings import MqttSettings
 from bridge.recording.recorder import RecorderSettings
 from bridge.runtime.listening import ListenAddress
 from bridge.sources.plan import PackPlan, PortPlan
@@ -44,6 +45,7 @@ class Config:
     state_file: Path | None = None
     recorder: RecorderSettings | None = None
     cell_metrics: bool = True
+    mqtt: MqttSettings | None = None
 
 
 def load_config(file: Path) -> Config:
@@ -100,6 +102,7 @@ def build_config(document: Document, load: Callable[[str], Profile] | None = Non
         state_file,
         recorder or None,
         cell_metrics=schema.monitor.cell_metrics,
+        mqtt=schema.monitor.mqtt.settings(file.parent) if schema.monitor.mqtt else None,
     )
 
 

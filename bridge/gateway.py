@@ -10,6 +10,7 @@ from bridge.battery.status import Snapshot
 from bridge.commander import Commander
 from bridge.config import Config
 from bridge.control_loop import ControlLoop
+from bridge.monitor.mqtt.publisher import publish_mqtt
 from bridge.monitor.server import serve_metrics
 from bridge.recording.events import KeptReply, Outset
 from bridge.recording.recorder import Recorder
@@ -122,5 +123,7 @@ class Gateway:
             yield serve_metrics(
                 self._config.monitor, self.snapshot, cell_metrics=self._config.cell_metrics
             )
+        if self._config.mqtt:
+            yield publish_mqtt(self._config.mqtt, self.snapshot)
         if timeout := systemd.watchdog_timeout():
             yield systemd.feed_watchdog([self._control, *self._pollers, *self._nodes], timeout)
