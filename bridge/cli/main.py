@@ -2,14 +2,15 @@
 
 import argparse
 import importlib
-import logging
 import os
 import signal
 import sys
 from collections.abc import Sequence
 from typing import Any
 
+from bridge.cli.log import StandardErrorLog
 from bridge.errors import BridgeError
+from bridge.runtime.log_format import FORMATS
 
 VERBS = {
     "demo": "see the gateway work, on a simulated battery and inverter",
@@ -42,7 +43,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")
     try:
-        return _run(_parser(verb).parse_args(argv))
+        arguments = _parser(verb).parse_args(argv)
+        queued = verb in _RUN_UNTIL_STOPPED
+        with StandardErrorLog(arguments.log_format, queued=queued, debug=arguments.debug) as log:
+            return _run(arguments, log)
     except KeyboardInterrupt:
         return 0 if verb in _RUN_UNTIL_STOPPED else 1
     except BrokenPipeError:
@@ -68,15 +72,14 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
             verb.description = module.__doc__
             module.add_arguments(verb)
             verb.add_argument("--debug", action="store_true", help="show tracebacks of errors")
-            verb.set_defaults(execute=module.execute)
+            if name in _RUN_UNTIL_STOPPED:
+                meaning = "default: auto, which is journal under systemd and text elsewhere"
+                verb.add_argument("--log-format", choices=FORMATS, help=meaning)
+            verb.set_defaults(execute=module.execute, log_format="auto")
     return parser
 
 
-def _run(arguments: argparse.Namespace) -> int:
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
-    logging.getLogger("bridge").setLevel(logging.INFO)
-    # python-can logs each failure that it also raises; ours names it once, with the remedy.
-    logging.getLogger("can").setLevel(logging.INFO if arguments.debug else logging.CRITICAL)
+def _run(arguments: argparse.Namespace, log: StandardErrorLog) -> int:
     try:
         status: int = arguments.execute(arguments)
         sys.stdout.flush()
@@ -86,6 +89,6 @@ def _run(arguments: argparse.Namespace) -> int:
         if not isinstance(error, BridgeError):
             error = BridgeError(f"internal error {error!r}; please report it, with `--debug`")
         for line in str(error).splitlines():
-            print(f"error: {line}", file=sys.stderr)
+            log.fatal(line)
         return error.exit_status
     return status
