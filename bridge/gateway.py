@@ -77,6 +77,9 @@ class Gateway:
             task.result()
 
     def _background(self) -> Iterable[Coroutine[Any, Any, None]]:
+        # First, so that its recent events begin with what the others log as they start.
+        if self._config.monitor:
+            yield serve_metrics(self._config.monitor, self.snapshot)
         yield self._control.run()
         for poller in self._pollers:
             yield poller.run()
@@ -86,7 +89,5 @@ class Gateway:
             yield server.run()
         if self._state_file:
             yield self._state_file.keep(self._control.kept)
-        if self._config.monitor:
-            yield serve_metrics(self._config.monitor, self.snapshot)
         if timeout := systemd.watchdog_timeout():
             yield systemd.feed_watchdog([self._control, *self._pollers, *self._nodes], timeout)

@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ADDRESS",
         type=_listen,
         default=str(DEFAULT_LISTEN),
-        help=f"where to serve /metrics, or `off`; default: {DEFAULT_LISTEN}",
+        help=f"where to serve the status page and /metrics, or `off`; default: {DEFAULT_LISTEN}",
     )
 
 

@@ -48,6 +48,7 @@ class DemoView(logging.Handler):
         self._began = time.monotonic()
         self._events: deque[Text] = deque(maxlen=_EVENT_LINES)
         self._live = Live(auto_refresh=False) if sys.stdout.isatty() else None
+        self._page_url: str | None = None
         self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
@@ -73,6 +74,7 @@ class DemoView(logging.Handler):
             print(self._stamped(text), flush=True)
 
     def emit(self, record: logging.LogRecord) -> None:
+        self._page_url = getattr(record, "page_url", self._page_url)
         self._events.append(Text(self._stamped(f"log: {record.getMessage()}"), "dim"))
 
     async def refresh(self) -> None:
@@ -107,6 +109,7 @@ class DemoView(logging.Handler):
             ends,
             Panel(wire, title="On the CAN bus", title_align="left", height=4),
             Panel(events, title="What happens", title_align="left", height=_EVENT_LINES + 2),
+            Text(f"Status page: {self._page_url}" if self._page_url else ""),
         )
 
     def _battery_panel(self) -> Panel:

@@ -2,6 +2,7 @@ import re
 import subprocess
 
 from tests.support.command import COMMAND, call
+from tests.support.monitor import get
 from tests.support.wire import Terminal, eventually
 
 
@@ -23,9 +24,11 @@ def test_shows_both_ends_on_a_terminal_and_stops_on_a_signal(monkeypatch):
 
     monkeypatch.setenv("TERM", "xterm")
     with Screen() as screen, open(screen.path, "w") as terminal:  # noqa: PTH123
-        demo = subprocess.Popen([COMMAND, "demo", "--listen", "off"], stdout=terminal)
+        demo = subprocess.Popen([COMMAND, "demo", "--listen", "127.0.0.1:0"], stdout=terminal)
         try:
             eventually(lambda: b"35E 50594c4f4e202020" in screen.shown, "the frames")
+            url = eventually(lambda: re.search(rb"Status page: (\S+/)", screen.shown), "the page")
+            assert b"<title>bms-bridge" in get(url[1].decode(), "/").body
         finally:
             demo.terminate()
         assert demo.wait(15) == 0
