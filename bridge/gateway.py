@@ -29,6 +29,7 @@ FAREWELL_TIMEOUT = 7.0
 class Gateway:
     def __init__(self, config: Config) -> None:
         self._config = config
+        self._loop: asyncio.AbstractEventLoop | None = None
         self._board = StateBoard()
         self._state_file = StateFile(config.state_file) if config.state_file else None
         kept = self._state_file.kept if self._state_file else None
@@ -65,6 +66,7 @@ class Gateway:
             bank=self._board.current(now),
             packs=self._control.pack_statuses(now),
             targets=tuple(target.status() for target in self._targets),
+            tasks=len(asyncio.all_tasks(self._loop)) if self._loop else 0,
             pack_profiles={
                 pack.name: pack.profile.name for port in self._config.ports for pack in port.packs
             },
@@ -78,6 +80,7 @@ class Gateway:
 
     async def run(self, stop: asyncio.Event) -> None:
         """Run until `stop` is set. A task that fails stops the gateway in the same orderly way."""
+        self._loop = asyncio.get_running_loop()
         sending = [asyncio.create_task(node.run()) for node in self._nodes]
         others = [asyncio.create_task(work) for work in (*self._background(), stop.wait())]
         systemd.notify("READY=1")
@@ -108,6 +111,11 @@ class Gateway:
         return Outset(now, replies, encode(self._control.kept()).decode())
 
     def _background(self) -> Iterable[Coroutine[Any, Any, None]]:
+        # First, so that its recent events begin with what the others log as they start.
+        if self._config.monitor:
+            yield serve_metrics(
+                self._config.monitor, self.snapshot, cell_metrics=self._config.cell_metrics
+            )
         yield self._control.run()
         for poller in self._pollers:
             yield poller.run()
@@ -119,10 +127,6 @@ class Gateway:
             yield self._state_file.keep(self._control.kept)
         if self.recorder:
             yield self.recorder.run()
-        if self._config.monitor:
-            yield serve_metrics(
-                self._config.monitor, self.snapshot, cell_metrics=self._config.cell_metrics
-            )
         if self._config.mqtt:
             yield publish_mqtt(self._config.mqtt, self.snapshot)
         if timeout := systemd.watchdog_timeout():

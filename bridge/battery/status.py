@@ -57,5 +57,6 @@ class Snapshot:
     # By pack, then by outcome.
     exchanges: Mapping[str, Mapping[str, int]]
     pack_profiles: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    tasks: int = field(default=0, kw_only=True)
     # By port, then by event.
     line_events: Mapping[str, Mapping[str, int]] = field(default_factory=dict)

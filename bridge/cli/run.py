@@ -8,6 +8,7 @@ import asyncio
 import gc
 import logging
 import signal
+import sys
 from functools import partial
 
 from bridge.cli.arguments import add_config
@@ -40,4 +41,6 @@ async def _run(config: Config) -> None:
     asyncio.get_running_loop().add_signal_handler(signal.SIGUSR1, save)
     # All that is loaded by now stays. Left out of collections, it cannot lengthen their pauses.
     gc.freeze()
+    # How long a thread that renders a scrape may keep a cut waiting. Python's default is 5 ms.
+    sys.setswitchinterval(0.0005)
     await gateway.run(stop_event())

@@ -7,7 +7,7 @@ from prometheus_client.registry import Collector
 
 from bridge.battery.status import Snapshot
 from bridge.monitor.metrics_battery import battery_metrics
-from bridge.monitor.metrics_families import PREFIX
+from bridge.monitor.metrics_families import PREFIX, gauge
 from bridge.monitor.metrics_identity import identity_metrics
 from bridge.monitor.metrics_links import link_metrics
 
@@ -24,3 +24,5 @@ class GatewayCollector(Collector):
         yield from battery_metrics(snapshot, with_cells=self._cell_metrics)
         yield from link_metrics(snapshot)
         yield from identity_metrics(snapshot)
+        text = "Tasks in the gateway's event loop; a number that grows is a leak"
+        yield gauge("tasks", text, (), [((), snapshot.tasks)])
