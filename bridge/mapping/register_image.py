@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bridge.mapping.bank_scope import BankScope
 from bridge.mapping.modules import Geometry, Place
@@ -31,9 +31,18 @@ class Row:
     points: Sequence[PlacedPoint]
     # With the groups inside it.
     registers: int
+    # The bytes of the points that are settled at the start, where `points` are the others.
+    settled: bytes = b""
+
+    def with_settled(self, fixed: Part) -> "Row":
+        live = [it for it in self.points if not it.point.is_settled]
+        constant = replace(self, points=[it for it in self.points if it.point.is_settled])
+        return replace(
+            self, points=live, settled=bytes(constant.encode(fixed, range(self.span.size)))
+        )
 
     def encode(self, part: Part, wanted: range) -> bytearray:
-        data = bytearray(self.span.size)
+        data = bytearray(self.settled or self.span.size)
         for placed in self.points:
             point, codec = placed.point, placed.codec
             if codec.end <= wanted.start or wanted.stop <= codec.start:

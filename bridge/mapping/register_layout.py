@@ -68,11 +68,12 @@ class Layout:
         names = frozenset().union(*(it.point.value.names for row in self.rows for it in row.points))
         cautions = [say for when, say in self._profile.cautions if self._fixed(when)]
         cautions += (f"no register tells the `{it}`" for it in sorted(CURRENT_LIMITS - names))
+        rows = [row.with_settled(self._scopes.fixed) for row in self.rows]
         return RegisterMap(
             line=self._profile.schema.line,
             scopes=self._scopes,
             spans=spans,
-            render=RegisterImage(self.rows, spans, self._geometry).render,
+            render=RegisterImage(rows, spans, self._geometry).render,
             writables=writables,
             limits=frozenset(limits),
             names=names,

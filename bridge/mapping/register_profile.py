@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from bridge.battery.alarms import Alarm
 from bridge.battery.values import Value
 from bridge.mapping.expressions import Expression, Scope, compile_expression
 from bridge.mapping.lets import Lets
@@ -12,11 +13,14 @@ from bridge.mapping.modules import OF_MODULES, PART_NUMBERS
 from bridge.mapping.options import chosen_variant
 from bridge.mapping.register_map import CURRENT_LIMITS, OF_THE_SERVER
 from bridge.mapping.register_schema import GroupSchema, PointSchema, RegisterSchema
+from bridge.mapping.scope import ALARM_NAMES, Part
 from bridge.mapping.target_names import RATED
 from bridge.mapping.validation import Faults, validate
 from bridge.mapping.yaml_reader import Document, KeyPath
 
 VERSION = "gateway.version"
+_REMEMBERED_ALARMS = 16
+_SETTLED = frozenset((*RATED, *OF_MODULES, VERSION))
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +32,10 @@ class Point:
     value: Expression
     exponent: Expression | None
     watchdog: Expression | None
+
+    @property
+    def is_settled(self) -> bool:
+        return self.value.names <= _SETTLED
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -91,9 +99,7 @@ class _Compiler:
         more = {*OF_MODULES, *PART_NUMBERS, *OF_THE_SERVER, VERSION, *self._written}
         self.names = Lets.declared(schema, options, more, faults)
 
-    def fixed(
-        self, path: KeyPath, text: str, known: Collection[str] = (*RATED, *OF_MODULES)
-    ) -> Expression:
+    def fixed(self, path: KeyPath, text: str, known: Collection[str] = _SETTLED) -> Expression:
         """Layout and scale must not move while clients read, so they cannot use a live value."""
         expression = self._compile(path, text)
         if live := expression.names.difference(known):
@@ -183,12 +189,26 @@ def _or_zero(limit: Expression, scope: Scope) -> Value:
     return 0 if value is None else value
 
 
+def _bits(flags: Mapping[int, Expression], scope: Scope) -> int:
+    return sum(1 << bit for bit, flag in flags.items() if flag.evaluate(scope))
+
+
 def _with_flags(value: Expression, flags: Mapping[int, Expression]) -> Expression:
+    others = {bit: flag for bit, flag in flags.items() if not flag.names <= ALARM_NAMES.keys()}
+    of_alarms = {bit: flag for bit, flag in flags.items() if bit not in others}
+    # Alarms seldom change, and are most of a map's expressions.
+    known: dict[frozenset[Alarm], int] = {}
+
     def evaluate(scope: Scope) -> Value | None:
         word = value.evaluate(scope)
         if not isinstance(word, int | float):
             return None
-        return int(word) | sum(1 << bit for bit, flag in flags.items() if flag.evaluate(scope))
+        assert isinstance(scope, Part)
+        if (alarms := frozenset(scope.alarms)) not in known:
+            if len(known) >= _REMEMBERED_ALARMS:
+                known.clear()
+            known[alarms] = _bits(of_alarms, scope)
+        return int(word) | known[alarms] | _bits(others, scope)
 
     names = value.names.union(*(flag.names for flag in flags.values()))
     return Expression(f"flags {', '.join(map(str, sorted(flags)))}", names, evaluate)
