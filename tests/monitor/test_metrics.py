@@ -54,6 +54,7 @@ def test_before_the_first_reading_there_are_no_numbers():
     metrics = scrape(Timeline(), 1.0)
     assert {name for name, samples in metrics.items() if samples} == {
         "build_info",
+        "tasks",
         "pack_up",
         "pack_rejected_readings",
     }
