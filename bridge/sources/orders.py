@@ -145,7 +145,10 @@ class Orders:
         self._wished = wish
         if self._commanded is not Command.DISCONNECT:
             for pack in self._automatic:
-                pack.order(wish if wish is Command.DISCONNECT else None)
+                if wish is Command.DISCONNECT:
+                    pack.order(wish)
+                elif pack.pending is Command.DISCONNECT:
+                    pack.order(None)
         self._note_hold(now)
         return wish
 
@@ -163,7 +166,10 @@ class Orders:
         if pack.must_acknowledge:
             pack.must_acknowledge = False
             return Command.ACKNOWLEDGE
-        is_wanted = pack.pending is Command.CONNECT or self._closes_unasked(pack, seen, now)
+        # What was safe to accept may no longer be safe when its turn comes.
+        must_wait = self._is_off or (_is_tripped(seen) and not _is_connected(seen))
+        is_owed = pack.pending is Command.CONNECT and not must_wait
+        is_wanted = is_owed or self._closes_unasked(pack, seen, now)
         return Command.CONNECT if is_wanted and is_due and seen.link is Link.FRESH else None
 
     def is_still_wanted(self, name: str, command: Command) -> bool:
@@ -223,9 +229,12 @@ def _must_stay_open(pack: _Pack, seen: PackView, now: float) -> bool:
     """A controller that repeats its command must not keep closing a rack onto its fault."""
     if _is_connected(seen):
         return False
-    # A failed precharge may show until the next one, so its alarm does not count here.
-    is_tripped = any(alarm.blocks(Direction.BOTH) for alarm in seen.alarms - {_SWITCH_FAULT})
-    return is_tripped or pack.failed_to_connect or now < pack.closed_at + BETWEEN_CLOSINGS
+    return _is_tripped(seen) or pack.failed_to_connect or now < pack.closed_at + BETWEEN_CLOSINGS
+
+
+def _is_tripped(pack: PackView) -> bool:
+    """A failed precharge may show until the next one, so its alarm does not count here."""
+    return any(alarm.blocks(Direction.BOTH) for alarm in pack.alarms - {_SWITCH_FAULT})
 
 
 def _is_connected(pack: PackView) -> bool:

@@ -214,6 +214,35 @@ def test_a_connect_that_never_reached_the_pack_is_no_failed_precharge():
     assert not bank.orders.status().failed
 
 
+def test_a_connect_that_had_to_wait_does_not_close_a_rack_that_has_tripped_since():
+    bank = Bank("bmser-hv!")
+    bank.hold(1, **OPEN)
+    bank.submit(CONNECT)
+    assert bank.due(1, Result.UNSENT, **OPEN) == [CONNECT]
+    assert bank.due(10, alarms=[protection("insulation_fault")], **OPEN) == [None] * 10
+    assert bank.orders.status().failed
+    assert bank.due(**OPEN) == [CONNECT]
+
+
+def test_a_connect_to_a_closed_rack_is_not_saved_up_for_after_its_trip():
+    bank, tripped = Bank("bmser-hv!"), [protection("insulation_fault")]
+    bank.submit(CONNECT)
+    assert bank.due(alarms=tripped) == [CONNECT]
+    assert bank.due(alarms=tripped, **OPEN) + bank.due(**OPEN) == [None, None]
+
+
+def test_a_connect_rests_while_an_inverter_keeps_the_battery_off():
+    bank = Bank("bmser-hv!", "bmser-hv!")
+    plans = [
+        PackPlan(name, 1, PROFILES["bmser-hv"], 1, 0, control=True, auto_connect=name == "b")
+        for name in "ab"
+    ]
+    bank.orders = Orders(plans, bank.settings.nameplate)
+    bank.submit(CONNECT)
+    bank.wishes = [False]
+    assert bank.due(3, Result.UNSENT, **OPEN) == [None] * 3
+
+
 def test_a_disconnect_that_comes_during_a_precharge_still_happens():
     bank = Bank("bmser-hv!")
     bank.submit(CONNECT)
@@ -284,3 +313,10 @@ class TestConnectAuto:
         bank = Bank("bmser-hv!")
         bank.wishes = [False]
         assert (bank.due(12), bank.orders.holds_zero) == ([None] * 12, False)
+
+    def test_a_wish_to_close_does_not_drop_a_controllers_connect(self, bank):
+        empty = {"alarms": [protection("cell_voltage_low")], **OPEN}
+        bank.due(**empty)
+        bank.submit(CONNECT)
+        bank.wishes = [True]
+        assert bank.due(2, **empty) == [CONNECT, None]
