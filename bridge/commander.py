@@ -82,14 +82,24 @@ class Commander:
                     await self._carry_out(poller, pack, command)
             await wait_until(changed, time.monotonic() + IDLE_ROUND)
 
+    async def follow_wishes(self) -> None:
+        """Apart from `run`, which a precharge keeps busy for seconds."""
+        changed = self._board.subscribe()
+        while True:
+            self._follow(time.monotonic())
+            await wait_until(changed, time.monotonic() + IDLE_ROUND)
+
+    def _follow(self, now: float) -> None:
+        if self._is_stopping:
+            return
+        if wish := self._orders.follow([wish(now) for wish in self._wishes], now):
+            self._received.say(logging.INFO, f"the inverter asks to {wish}", now)
+            self._hold(Term.DISCONNECT, self._orders.holds_zero)
+
     def _due(self, pack: PackPlan, now: float) -> Command | None:
         if self._is_stopping and pack.name not in self._orders.unopened:
             return None
-        if not self._is_stopping and (
-            wish := self._orders.follow([wish(now) for wish in self._wishes], now)
-        ):
-            self._received.say(logging.INFO, f"the inverter asks to {wish}", now)
-            self._hold(Term.DISCONNECT, self._orders.holds_zero)
+        self._follow(now)
         command = self._orders.take(pack.name, self._board.view(now), now)
         if self._orders.is_stuck(pack.name):
             message = f"{pack.name} still conducts after `disconnect`; check its switches"

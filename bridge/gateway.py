@@ -113,6 +113,8 @@ class Gateway:
             yield poller.run()
         for poller in self._commander.pollers:
             yield self._commander.run(poller)
+        if self._commander.pollers:
+            yield self._commander.follow_wishes()
         for server in self._servers:
             yield server.run()
         if self._state_file:
