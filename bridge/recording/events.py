@@ -14,7 +14,8 @@ def _from_hex(value: object) -> object:
 
 Bytes = Annotated[bytes, BeforeValidator(_from_hex)]
 Number = Annotated[float, Field(allow_inf_nan=False, ge=-1e12, le=1e12)]
-Word = Annotated[str, Field(pattern=r"^[\w.() -]{1,80}$")]
+# It is printed, so it must not steer a terminal.
+Word = Annotated[str, Field(pattern=r"^[\w.()+! -]{1,80}$")]
 Port = Annotated[int, Field(ge=0)]
 
 
@@ -44,8 +45,8 @@ class Polled(NamedTuple):
 
     at: Number
     port: Port
-    pack: Word
-    block: Word
+    pack: str
+    block: str
 
 
 class Closed(NamedTuple):
@@ -55,7 +56,7 @@ class Closed(NamedTuple):
 
 class CanFrame(NamedTuple):
     at: Number
-    target: Word
+    target: str
     outcome: Literal["sent", "dropped", "heard"]
     identifier: int
     extended: bool
@@ -92,8 +93,8 @@ class Decided(NamedTuple):
 
 class KeptReply(NamedTuple):
     at: Number
-    pack: Word
-    block: Word
+    pack: str
+    block: str
     data: Bytes
 
 

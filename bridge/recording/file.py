@@ -148,9 +148,13 @@ def _plain(value: Any) -> Any:
     elif hasattr(value, "_asdict"):
         value = value._asdict()
     if isinstance(value, dict):
-        # JSON's keys are text, and a profile tells the bit 3 from a name.
-        return {k if isinstance(k, str) else f"#{k}": _plain(it) for k, it in value.items()}
+        return {_text_key(key): _plain(it) for key, it in value.items()}
     return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def _text_key(key: object) -> str:
+    """JSON's keys are text, and a profile tells the bit 3 from a name."""
+    return key if isinstance(key, str) and not key.startswith("#") else f"#{key}"
 
 
 def _with_number_keys(content: dict[str, Any]) -> dict[Any, Any]:

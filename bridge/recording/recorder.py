@@ -109,6 +109,9 @@ class Recorder:
             folder = self._settings.folder
             message = f"cannot record in {folder}: {error.strerror}; check `recorder.folder`"
             self._notice.say(logging.WARNING, message, time.monotonic())
+        except Exception as error:
+            # A recording is made in a fault, when the gateway is needed most.
+            self._notice.say(logging.WARNING, f"cannot record: {error!r}", time.monotonic())
         else:
             rest = ", so far" if self._trigger.wake_at < math.inf else ""
             message = f"recorded `{incident.cause}`{rest}; see it with: bms-bridge replay {path}"
