@@ -43,7 +43,8 @@ def execute(arguments: argparse.Namespace) -> int:
         kept = state_file.decode(header.outset.state.encode())
         replay = Replay(header, config.control, config.ports, Memory(kept.progress, kept.energy))
         for step in replay.steps(events):
-            steps, differences = steps + (step.recorded is not None), differences + step.differs
+            steps += step.differs or (step.recorded is not None and not step.is_settling)
+            differences += step.differs
             news = step.replayed, step.recorded if step.differs else None
             if news != shown and (step.replayed or step.differs):
                 print((_as_json if arguments.json else _in_words)(step, header.cause_at))
@@ -55,6 +56,8 @@ def execute(arguments: argparse.Namespace) -> int:
     summary = f"{differences or 'None'} of the {steps} decisions differ from the recorded ones."
     if differences and arguments.check:
         raise BridgeError(summary)
+    if not steps and arguments.check:
+        raise BridgeError(f"{path} has no decision to compare; use a longer recording")
     if not arguments.json:
         print(summary)
     return 0

@@ -1,6 +1,7 @@
 """Runs a recording through the real framing, decoding and control, on the recording's own time."""
 
 import contextlib
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -58,9 +59,13 @@ class Replay:
             session.resume([BlockReply(reply.block, reply.data, reply.at) for reply in kept])
 
     def steps(self, events: Iterable[Event]) -> Iterator[Step]:
-        """Control runs at the moments at which it ran. Raises ValueError for an unknown port."""
+        """Control runs at the moments at which it ran. Raises ValueError for what cannot be."""
+        decided_at = -math.inf
         for event in events:
             if isinstance(event, Decided):
+                if event.at < decided_at:
+                    raise ValueError(f"the decision at {event.at} is earlier than the one before")
+                decided_at = event.at
                 yield self._decide(event)
             elif isinstance(event, Asked | Heard | Expired | Polled | Closed):
                 if event.port >= len(self._ports):

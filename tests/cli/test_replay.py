@@ -89,3 +89,17 @@ def test_one_that_was_cut_short_is_replayed_as_far_as_it_goes(invoke, tmp_path):
     assert (done.returncode, "CCL 80 A [bms]" in done.stdout) == (2, True)
     assert "cut short after line" in done.stderr
     assert "check the path" in invoke("replay", tmp_path / "absent").stderr
+
+
+def test_decisions_that_go_back_in_time_are_refused(invoke, tmp_path):
+    first = next(line for line in LINES if '"event":"decided"' in line)
+    (tmp_path / "r.jsonl").write_text("\n".join([*LINES, first]))
+    done = invoke("replay", tmp_path / "r.jsonl")
+    assert (done.returncode, "earlier than the one before" in done.stderr) == (2, True)
+
+
+def test_a_check_that_compared_nothing_does_not_pass(invoke, edited):
+    header = json.loads(LINES[0])
+    begun_in_mid_run = edited(0, f'"started_at":{header["started_at"]}', '"started_at":0')
+    done = invoke("replay", begun_in_mid_run, "--check")
+    assert (done.returncode, "no decision to compare" in done.stderr) == (1, True)
