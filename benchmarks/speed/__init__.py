@@ -1,0 +1,1 @@
+"""The gateway's speed and cost, beside a plain polling loop and the wire's own limit."""
