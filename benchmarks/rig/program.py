@@ -89,12 +89,12 @@ async def running(arguments_in: Callable[[Path], Sequence[str]]) -> AsyncIterato
         try:
             yield program
         except (RigError, OSError, EOFError) as error:
-            raise RigError(f"{error}. Its log ends:\n{program.log[-2000:]}") from error
+            raise RigError(f"{error}\nIts log ends:\n{program.log[-2000:]}") from error
         except asyncio.CancelledError:
             if not watcher.done():
                 raise
             measurement.uncancel()
-            raise RigError(f"the program ended. Its log ends:\n{program.log[-2000:]}") from None
+            raise RigError(f"the program ended\nIts log ends:\n{program.log[-2000:]}") from None
         finally:
             watcher.cancel()
             await program.stop()

@@ -29,22 +29,21 @@ SCENARIOS: dict[str, Callable[[Bench], Awaitable[list[Row]]]] = {
 }
 
 
-async def measure(bench: Bench, names: Sequence[str]) -> tuple[list[Row], list[str]]:
-    """The rows, and the scenarios that gave none."""
+async def measure(bench: Bench, names: Sequence[str]) -> list[Row]:
     bench.terminal_floor = await floor.terminal_round_trips()
     bench.socket_floor = await floor.socket_round_trips()
-    rows, failed = [], []
+    rows = []
     for name in names:
         began = time.monotonic()
         gc.collect()
         try:
             rows += await SCENARIOS[name](bench)
         except RigError as error:
-            failed.append(name)
+            bench.failures.append(f"{name}: {str(error).splitlines()[0]}")
             print(f"{name} failed: {error}", file=sys.stderr)
         else:
             print(f"{name} took {time.monotonic() - began:.0f} s", file=sys.stderr)
-    return [*rows, *banks.growth(rows)], failed
+    return [*rows, *banks.growth(rows)]
 
 
 def own_error(bench: Bench) -> str:
@@ -74,18 +73,18 @@ def main() -> int:
     notes = machine.describe(bench.command)
     # A collection in the harness would pass for a pause of the gateway.
     gc.disable()
-    rows, failed = run(measure(bench, arguments.only or list(SCENARIOS)))
+    rows = run(measure(bench, arguments.only or list(SCENARIOS)))
     notes["The harness's own error"] = own_error(bench)
     if arguments.json:
         found = [
             {"what": it.what, "unit": it.unit, **it.figures(), "met": it.is_met} for it in rows
         ]
-        print(json.dumps({"rows": found, "failed": failed, "notes": notes}, indent=2))
+        print(json.dumps({"rows": found, "failures": bench.failures, "notes": notes}, indent=2))
     else:
         print(table(rows), "", *(f"- {name}: {text}" for name, text in notes.items()), sep="\n")
-        if failed:
-            print(f"- Failed, and so missing above: {', '.join(failed)}")
-    return 1 if failed else 0
+        for failure in bench.failures:
+            print(f"- **Not measured:** {failure}")
+    return 1 if bench.failures else 0
 
 
 if __name__ == "__main__":

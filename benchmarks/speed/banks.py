@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
-from benchmarks.rig.loop import RigError
-from benchmarks.speed.bus import Bus, Exchange
+from benchmarks.rig.loop import RigError, until
+from benchmarks.speed.bus import Bus
 from benchmarks.speed.families import CHARGE_LIMIT, TIANPOWER
 from benchmarks.speed.rows import Row, median, p99
 from benchmarks.speed.scene import PACKS_PER_PORT, Bench, Scene, pack_limit, staged
@@ -54,9 +54,9 @@ async def bank(bench: Bench, packs: int) -> list[Row]:
         figures = map(pick, (ours.cuts, plain.cuts, bench.terminal_floor))
         return Row(f"{label}: reply to cut, {name} of {len(ours.cuts)}", "ms", *figures, goal(most))
 
+    cut_goals = (("median", median, CUT_MEDIAN_GOAL), ("p99", p99, CUT_P99_GOAL))
     return [
-        cut_row("median", median, CUT_MEDIAN_GOAL),
-        cut_row("p99", p99, CUT_P99_GOAL),
+        *(cut_row(*it) for it in cut_goals if ours.cuts and plain.cuts),
         *(_cycle_rows(label, ours.cycles, plain.cycles) if packs >= PACKS_PER_PORT else ()),
         Row(f"{label}: CPU", "%", ours.cpu_percent, plain.cpu_percent, goal=goal(CPU_GOAL)),
         Row(cpu_per_exchange_of(label), "ms", ours.cpu_per_exchange, plain.cpu_per_exchange),
@@ -90,11 +90,18 @@ async def _measure(bench: Bench, scene: Scene) -> Figures:
     began = time.monotonic()
     cpu_percent = await steady_cpu_percent(scene, bench.effort.steady_seconds)
     cpu_seconds = cpu_percent / 100 * (time.monotonic() - began)
-    seen = [[it for it in bus.exchanges if it.replied_at > began] for bus in scene.buses]
-    cycles = [it for pair in zip(scene.buses, seen, strict=True) for it in _cycles(*pair)]
+    exchanges = sum(it.replied_at > began for bus in scene.buses for it in bus.exchanges)
+    cycles = await until(
+        lambda: [it for bus in scene.buses for it in _cycles(bus, began)], "a whole cycle", every=1
+    )
     megabytes = scene.program.resident_megabytes()
-    cuts = await reply_to_cut(scene, bench.effort.cuts)
-    return Figures(cpu_percent, cpu_seconds / sum(map(len, seen)), megabytes, cycles, cuts)
+    try:
+        cuts = await reply_to_cut(scene, bench.effort.cuts)
+    except RigError as error:
+        # An overloaded program loses packs, and then its cost is the figure that tells why.
+        bench.failures.append(f"reply to cut with {len(scene.devices)} packs: {error}")
+        cuts = []
+    return Figures(cpu_percent, cpu_seconds / exchanges, megabytes, cycles, cuts)
 
 
 async def reply_to_cut(scene: Scene, cuts: int) -> list[float]:
@@ -129,8 +136,9 @@ async def _cut(scene: Scene, bus: Bus, centiamperes: int) -> float:
     raise RigError(f"the charge limit fell to {cut.charge} A, not for the cut to {bank_limit} A")
 
 
-def _cycles(bus: Bus, exchanges: Sequence[Exchange]) -> list[Cycle]:
+def _cycles(bus: Bus, since: float) -> list[Cycle]:
     """From one poll of the first pack to the next, with whatever else was read in between."""
+    exchanges = [it for it in bus.exchanges if it.replied_at > since]
     marks = [
         index
         for index, it in enumerate(exchanges)
@@ -146,8 +154,6 @@ def _cycles(bus: Bus, exchanges: Sequence[Exchange]) -> list[Cycle]:
 
 
 def _cycle_rows(label: str, ours: Sequence[Cycle], plain: Sequence[Cycle]) -> list[Row]:
-    if not (ours and plain):
-        raise RigError("no whole cycle was seen")
     wire_time, gaps = fmean(it.wire_time for it in ours), fmean(it.gaps for it in ours)
     means = (fmean(it.seconds for it in cycles) for cycles in (ours, plain))
     # The plain loop reads no cells, so its cycle has a limit of its own.

@@ -56,11 +56,19 @@ async def profiles(bench: Bench) -> list[Row]:
             await scene.charging()
             await all_started.wait()
             found = await _react(scene, family, bench.effort.slow_alarms)
-        name = f"`{family.profile}`, {family.cells} cells, {scene.devices[0].baudrate} baud"
+        name = (
+            f"`{family.profile}`, {family.cells} cells, {scene.devices[0].baudrate} baud, "
+            f"polled every {1000 * _period(scene.buses[0], family):.0f} ms"
+        )
         what = f"{name}: alarm to cut, worst of {len(found.from_alarm)}"
         return Row(what, "ms", max(found.from_alarm), limit=found.least_cycle + found.reply_time)
 
-    return await asyncio.gather(*(measure(it, n * STAGGER) for n, it in enumerate(families)))
+    try:
+        async with asyncio.TaskGroup() as group:
+            tasks = [group.create_task(measure(it, n * STAGGER)) for n, it in enumerate(families)]
+    except* RigError as errors:
+        raise errors.exceptions[0] from None
+    return [task.result() for task in tasks]
 
 
 async def cluster(bench: Bench) -> list[Row]:
@@ -97,7 +105,7 @@ async def _react(scene: Scene, family: Family, alarms: int) -> Reactions:
     from_alarm, from_reply = [], []
     for phase in _phases(alarms):
         await scene.charging()
-        period = median([later - it for it, later in pairwise(_alarm_reads(bus, family))])
+        period = _period(bus, family)
         await bus.sampled.next("a read of the alarms", family.reads_alarm)
         await asyncio.sleep(phase * period)
         device.registers[family.alarm_register] |= family.alarm_bits
@@ -120,6 +128,10 @@ def _phases(count: int) -> list[float]:
 
 def _alarm_reads(bus: Bus, family: Family) -> list[float]:
     return [it.replied_at for it in bus.exchanges if family.reads_alarm(it.request)]
+
+
+def _period(bus: Bus, family: Family) -> float:
+    return median([later - it for it, later in pairwise(_alarm_reads(bus, family))])
 
 
 def _wire_times(bus: Bus, family: Family) -> tuple[float, float]:

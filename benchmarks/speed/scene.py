@@ -44,6 +44,8 @@ class Bench:
     terminal_floor: Sequence[float] = ()
     socket_floor: Sequence[float] = ()
     lateness: list[float] = field(default_factory=list)
+    # What could not be measured, and why.
+    failures: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True)
