@@ -1,6 +1,7 @@
 """The benchmarks still run. What they measure depends on the machine, so no time is asserted."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -27,7 +28,7 @@ def test_the_benchmarks_run_and_the_soak_can_fail():
     def lying_pack():
         result = benchmark("soak", "--polls", "200", "--lie")
         assert result.returncode == 1
-        assert "of pack 1 was" in result.stderr
+        assert re.search(r"Values on SunSpec .* \*\*fails", result.stdout)
 
     checks = {check.__name__: (check,) for check in (speed, soak, lying_pack)}
     side_by_side(lambda check: check(), checks)

@@ -15,7 +15,6 @@ from benchmarks.rig.loop import RigError, until
 
 INSTALLED_COMMAND = Path(sys.executable).with_name("bms-bridge")
 ANY_LOCAL_PORT = "127.0.0.1:0"
-STOP_PATIENCE = 8.0
 
 
 class Program:
@@ -53,15 +52,10 @@ class Program:
     async def sunspec_port(self) -> int:
         return await self._logged_port(r"serving unit \d+ on 127\.0\.0\.1:(\d+)")
 
-    async def stop(self) -> None:
-        self._process.terminate()
-        deadline = time.monotonic() + STOP_PATIENCE
-        try:
-            while not self.has_ended and time.monotonic() < deadline:
-                await asyncio.sleep(0.02)
-        finally:
-            self._process.kill()
-            self._process.wait()
+    def kill(self) -> None:
+        """An orderly stop would wait for seconds until a client has read its zeros."""
+        self._process.kill()
+        self._process.wait()
 
     async def _logged_port(self, pattern: str) -> int:
         return int((await until(lambda: re.search(pattern, self.log), f"{pattern} logged"))[1])
@@ -97,7 +91,7 @@ async def running(arguments_in: Callable[[Path], Sequence[str]]) -> AsyncIterato
             raise RigError(f"the program ended\nIts log ends:\n{program.log[-2000:]}") from None
         finally:
             watcher.cancel()
-            await program.stop()
+            program.kill()
 
 
 def gateway_arguments(

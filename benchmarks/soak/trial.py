@@ -60,11 +60,7 @@ class Trial:
             )
             async with running(arguments_in) as program:
                 await tap.limits.next("the first limits")
-                try:
-                    await self._soak(program, ports, polls)
-                finally:
-                    # An orderly stop sends zeros, which no pack has said.
-                    tap.frames.listeners.remove(self.judge.frame)
+                await self._soak(program, ports, polls)
 
     async def _port(self, kind: str, numbers: Sequence[int], links: Path) -> Port:
         responder = TcpResponder if kind == "tcp" else RtuResponder

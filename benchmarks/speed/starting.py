@@ -15,7 +15,7 @@ async def start(bench: Bench) -> list[Row]:
                 frame = await scene.tap.frames.next("a frame")
             seconds.append(frame.at - scene.program.started_at)
         medians.append(median(seconds[1:]))  # the first may compile byte code and read the disk
-    (bus,) = scene.buses
+    (ours, theirs), (bus,) = medians, scene.buses
     one_poll = bus.least_time(bus.exchanges[0]) - bus.gap
     what = f"Start to first frame, median of {bench.effort.starts}"
-    return [Row(what, "ms", *medians, one_poll, START_GOAL)]
+    return [Row(what, "ms", ours, theirs, one_poll, START_GOAL)]
