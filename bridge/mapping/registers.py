@@ -2,6 +2,7 @@
 
 import math
 import struct
+from functools import lru_cache
 
 from bridge.battery.values import Value, trimmed
 from bridge.mapping.bms_schema import FieldSchema, Order
@@ -15,6 +16,7 @@ _SIZES = {
 _FLOAT32 = struct.Struct(">f")
 _FLOAT32_MAX = 3.4e38
 _ALL = range(1 << 16)
+_REMEMBERED = 16
 
 
 class FieldCodec:
@@ -40,13 +42,15 @@ class FieldCodec:
         self._signed = field.type.startswith("int")
         self._whole = field.scale.is_integer() and field.offset.is_integer()
         self._scaling = Scaling(field.scale, field.offset, *self._raw_range())
+        # From one poll to the next, most registers hold what they held.
+        self._item = lru_cache(_REMEMBERED)(self._decode_item)
 
     def decode(self, data: bytes, *, known: range = _ALL, markers: bool = True) -> Value | None:
         """The value in the `known` bytes of a block's data. With `markers`, `unknown` counts."""
         if not self.is_list:
             if not self.lies_in(known):
                 return None
-            chunk = data[self.start : self.end]
+            chunk = bytes(data[self.start : self.end])
             if self._field.type == "text":
                 return _printable(chunk) or None
             return self._item(chunk, markers)
@@ -62,7 +66,7 @@ class FieldCodec:
         """Every slot of a list, padding included."""
         size = self._size
         return [
-            self._item(data[at : at + size], True)
+            self._item(bytes(data[at : at + size]), True)
             if known.start <= at and at + size <= known.stop
             else None
             for at in self._positions()
@@ -100,7 +104,7 @@ class FieldCodec:
             words.reverse()
         return b"".join(word[::-1] if self._swap_bytes else word for word in words)
 
-    def _item(self, chunk: bytes, markers: bool) -> float | None:
+    def _decode_item(self, chunk: bytes, markers: bool) -> float | None:
         field = self._field
         chunk = self._reorder(chunk)
         pattern = int.from_bytes(chunk)

@@ -54,7 +54,7 @@ class Part(dict[str, Value | None]):
 
     def _find(self, name: str) -> Value | None:
         if name in ALARM_NAMES:
-            return ALARM_NAMES[name] in self.alarms
+            return bool(self.alarms) and ALARM_NAMES[name] in self.alarms
         if name in self.rules:
             return self.rules[name](self)
         return self.outer.get(name) if self.outer is not None and "." in name else None

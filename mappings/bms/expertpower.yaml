@@ -36,7 +36,7 @@ line:
   baudrate: 9600
   address: 1
   address_range: [1, 16]
-  poll_interval: 500 ms
+  poll_interval: 250 ms
   timeout: 1 s
   gap: 100 ms
 

@@ -28,7 +28,7 @@ notes:
 line:
   baudrate: 9600
   address: 1
-  poll_interval: 500 ms
+  poll_interval: 250 ms
   timeout: 400 ms
   gap: 30 ms
   max_registers: 35
