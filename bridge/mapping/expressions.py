@@ -135,10 +135,14 @@ def _item(items: Any, position: Any) -> Any:
     return items[int(position) - 1] if is_there else None
 
 
-def _choose(condition: Any, then: Any, otherwise: Any) -> Any:
-    if condition is None:
-        return None
-    return then if condition else otherwise
+def _choose(condition: _Closure, then: _Closure, otherwise: _Closure) -> _Closure:
+    """The branch that is not taken is not worked out, as it may look at every pack."""
+
+    def evaluate(scope: Scope) -> Any:
+        holds = condition(scope)
+        return None if holds is None else then(scope) if holds else otherwise(scope)
+
+    return evaluate
 
 
 _OPERATORS: Mapping[type[ast.AST], Callable[..., Any]] = {
@@ -210,7 +214,7 @@ class _Compiler:
             case ast.BoolOp(connective, operands):
                 return _connective(isinstance(connective, ast.Or), each(*operands))
             case ast.IfExp(condition, then, otherwise):
-                return _apply(_choose, *each(condition, then, otherwise))
+                return _choose(*each(condition, then, otherwise))
             case ast.Call(ast.Name(name), arguments, []):
                 return _apply(self._function(name, len(arguments)), *each(*arguments))
         raise ValueError(
