@@ -13,16 +13,17 @@ from bridge.battery.commands import Command
 from bridge.battery.nameplate import Nameplate
 from bridge.config_control import cautions, charging, currents, pack_rating
 from bridge.config_recorder import recorder_settings
-from bridge.config_schema import ConfigSchema, SourceSchema
+from bridge.config_salvage import read_schema
+from bridge.config_schema import SourceSchema
 from bridge.config_targets import Target, TargetBuilder
 from bridge.control.settings import ControlSettings, PackRating
 from bridge.mapping.bms_commands import command_steps
 from bridge.mapping.bms_compiler import compile_bms_profile
 from bridge.mapping.bms_profile import BmsProfile
 from bridge.mapping.catalog import Profile, load_profile
-from bridge.mapping.options import OptionError
-from bridge.mapping.validation import Faults, validate
-from bridge.mapping.yaml_reader import Document, KeyPath, read_document
+from bridge.mapping.options import under_options
+from bridge.mapping.validation import Faults
+from bridge.mapping.yaml_reader import Document, KeyPath, checking
 from bridge.modbus.port import PortSettings, device_of
 from bridge.recording.recorder import RecorderSettings
 from bridge.runtime.listening import ListenAddress
@@ -46,13 +47,13 @@ class Config:
 
 
 def load_config(file: Path) -> Config:
-    return build_config(read_document(file))
+    with checking(file) as document:
+        return build_config(document)
 
 
 def build_config(document: Document, load: Callable[[str], Profile] | None = None) -> Config:
     """`load` finds the sources' profiles, by default built in or beside the file."""
-    schema = validate(document, ConfigSchema)
-    faults = Faults(document)
+    schema, faults = read_schema(document)
     file, rating = document.place(())[0], pack_rating(schema, faults)
     builder = _SourceBuilder(load or partial(load_profile, folder=file.parent), rating, faults)
     for index, source in enumerate(schema.sources):
@@ -145,6 +146,7 @@ class _SourceBuilder:
     def add_source(self, path: KeyPath, source: SourceSchema) -> None:
         profile = self._source_profile(path, source)
         if profile is None:
+            self._check_repeats(path, source.addresses or [])
             return
         self._check_control(path, source, profile)
         line = profile.schema.line
@@ -187,11 +189,17 @@ class _SourceBuilder:
         profile = self._profile(path, source.profile)
         if profile is None or not source.options:
             return profile
-        try:
-            return compile_bms_profile(profile.name, profile.document, source.options)
-        except OptionError as error:
-            self._faults.add((*path, "options", error.option), str(error))
-            return None
+        with self._faults.loading(*path, "options"):
+            load = partial(compile_bms_profile, profile.name, profile.document)
+            return under_options(load, source.options, (*path, "options"), self._faults)
+        return None
+
+    def _check_repeats(self, path: KeyPath, addresses: list[int]) -> None:
+        """As much as can be said of the addresses without a profile."""
+        for index, address in enumerate(addresses):
+            if address in addresses[:index]:
+                message = f"address {address} is already in use; give each pack its own"
+                self._faults.add((*path, "addresses", index), message)
 
     def _check_control(self, path: KeyPath, source: SourceSchema, profile: BmsProfile) -> None:
         commands = command_steps(profile) if source.control else {}
@@ -213,7 +221,7 @@ class _SourceBuilder:
             raise ValueError(f"two packs are called {pack.name}; give this source another `name`")
 
     def _profile(self, path: KeyPath, reference: str) -> BmsProfile | None:
-        with self._faults.at(*path, "profile"):
+        with self._faults.loading(*path, "profile"):
             profile = self._load(reference)
             if isinstance(profile, BmsProfile):
                 self.profiles[reference] = profile

@@ -13,11 +13,24 @@ from bridge.config_values import (
     Points,
     TemperatureCurve,
     VoltageCurve,
+    address_list,
+    chemistry_key,
     word_of,
 )
 from bridge.control.settings import ChargingMode, OnPackLost
 from bridge.mapping.bms_schema import Baudrate, Gap, PollInterval, Timeout, UnitAddress
-from bridge.mapping.scalars import AmpereHours, Amperes, Identifier, Label, Line, OneOrMore, Seconds
+from bridge.mapping.scalars import (
+    AmpereHours,
+    Amperes,
+    Bitrate,
+    Identifier,
+    Label,
+    Line,
+    OneOrMore,
+    Seconds,
+    also_takes,
+    in_units,
+)
 from bridge.mapping.validation import Schema
 from bridge.modbus.port import parse_endpoint
 from bridge.runtime.listening import ListenAddress
@@ -27,7 +40,7 @@ DEFAULT_LISTEN = ListenAddress("127.0.0.1", 9480)
 
 def parse_listen(value: object) -> ListenAddress | None:
     """Host names are not taken, so that no name server can hold up the start."""
-    if value is False or value == "off":
+    if str(value).lower() in ("off", "no", "false"):
         return None
     host, _, port = str(value).rpartition(":")
     with contextlib.suppress(ValueError):
@@ -36,12 +49,6 @@ def parse_listen(value: object) -> ListenAddress | None:
         if 0 <= int(port) <= 0xFFFF:
             return ListenAddress(str(address), int(port))
     raise ValueError(f"should be an IP address and a port, like {DEFAULT_LISTEN}, or `off`")
-
-
-def _chemistry(name: str) -> str:
-    if name.lower() not in CHEMISTRIES:
-        raise ValueError(f"unknown chemistry; choose from: {', '.join(CHEMISTRIES)}")
-    return name.lower()
 
 
 def _port(text: str) -> str:
@@ -82,13 +89,15 @@ def _channel(value: object) -> object:
 
 
 # A section whose lines are all commented out is an empty section.
-Section = BeforeValidator(lambda value: {} if value is None else value)
+Section = BeforeValidator(
+    also_takes({"type": "null"})(lambda value: {} if value is None else value)
+)
 Network = Annotated[Any, AfterValidator(_network)]
 
 
 class PackSchema(Schema):
-    chemistry: Annotated[str, AfterValidator(_chemistry)]
-    cells: Annotated[int, Field(ge=1, le=1000)]
+    chemistry: Annotated[str, AfterValidator(chemistry_key), Field(examples=[*CHEMISTRIES])]
+    cells: Annotated[int, Field(ge=1, le=1000), in_units({"S": 1}, whole=True)]
     max_charge_current: Amperes
     max_discharge_current: Amperes
     capacity: AmpereHours | None = None
@@ -112,7 +121,9 @@ class SourceSchema(Schema):
     profile: Line
     port: Annotated[Line, AfterValidator(_port)]
     name: Label | None = None
-    addresses: Annotated[list[UnitAddress], Field(min_length=1), OneOrMore] | None = None
+    addresses: (
+        Annotated[list[UnitAddress], Field(min_length=1), BeforeValidator(address_list)] | None
+    ) = None
     baudrate: Baudrate | None = None
     poll_interval: PollInterval | None = None
     timeout: Timeout | None = None
@@ -127,7 +138,7 @@ class CanBusSchema(Schema):
 
     interface: Line
     channel: Annotated[Any, AfterValidator(_channel)]
-    bitrate: Annotated[int, Field(ge=10_000, le=1_000_000)] | None = None
+    bitrate: Bitrate | None = None
 
 
 class TargetSchema(Schema):

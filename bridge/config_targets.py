@@ -1,6 +1,7 @@
 """The `targets` of the configuration, checked against each other and against the sources."""
 
 from collections.abc import Callable, Collection, Iterable
+from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
@@ -11,7 +12,7 @@ from bridge.config_schema import TargetSchema
 from bridge.mapping.bms_profile import BmsProfile
 from bridge.mapping.can_profile import CanProfile
 from bridge.mapping.catalog import Profile, load_profile
-from bridge.mapping.options import OptionError
+from bridge.mapping.options import under_options
 from bridge.mapping.register_profile import RegisterProfile
 from bridge.mapping.validation import Faults
 from bridge.mapping.yaml_reader import KeyPath
@@ -52,13 +53,15 @@ class TargetBuilder:
         if target.can:
             check_bus(path, target.can, self._faults)
         profile = self._profile(path, target)
-        if profile is None:
+        if profile is None or not all(self._faults.is_sound(*path, key) for key in _PLACES):
             return
         name = target.name or self._default_name(profile.name)
         if any(other.name == name for other in self.targets):
             self._faults.add((*path, "name"), f"'{name}' is already in use; choose another")
         with self._faults.at(*path, "profile"):
-            if not isinstance(profile, CanProfile):
+            if not self._is_battery_known(path):
+                self._claim(path, target)
+            elif not isinstance(profile, CanProfile):
                 self._add_modbus(path, name, profile, target)
             elif self._is_placed(path, target, profile, ["can"]) and target.can:
                 self.targets.append(self._can.add(path, name, profile, target.can))
@@ -75,12 +78,15 @@ class TargetBuilder:
             & (it.profile.sent_names if isinstance(it, CanTarget) else it.registers.names)
         )
 
+    def _is_battery_known(self, path: KeyPath) -> bool:
+        """A protocol is not held against a stand-in for a wrong setting."""
+        ratings = (("pack", key) for key in ("chemistry", "cells", "capacity", "charge_voltage"))
+        return all(self._faults.is_sound(*key) for key in (*ratings, (*path, "options")))
+
     def _profile(self, path: KeyPath, target: TargetSchema) -> Profile | None:
-        with self._faults.at(*path, "profile"):
-            try:
-                return load_profile(target.profile, self._folder, target.options)
-            except OptionError as error:
-                self._faults.add((*path, "options", error.option), str(error))
+        with self._faults.loading(*path, "profile"):
+            load = partial(load_profile, target.profile, self._folder)
+            return under_options(load, target.options, (*path, "options"), self._faults)
         return None
 
     def _add_modbus(

@@ -1,20 +1,65 @@
-"""How voltages, shares, curves and words are written in the configuration."""
+"""How voltages, shares, curves, addresses and words are written in the configuration."""
 
-from collections.abc import Mapping
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
 from enum import StrEnum
 from functools import partial
 from typing import Annotated
 
 from pydantic import BeforeValidator, Field, PlainValidator
 
-from bridge.battery.chemistry import Curve
+from bridge.battery.chemistry import CHEMISTRIES, Curve
 from bridge.errors import suggestion
-from bridge.mapping.scalars import parse_quantity
+from bridge.mapping.scalars import also_takes, parse_quantity
+from bridge.mapping.yaml_reader import plain_scalar
 
 MAX_CURVE_POINTS = 32
 HIGHEST_CELL_VOLTAGE = 10.0
 
 _CELSIUS = {"°C": 1, "C": 1, "ºC": 1}
+# "Li-ion" is not here: it is said of all three.
+_CHEMISTRY_NAMES = {
+    "lfp": ("lifepo4", "lifepo", "lithiumironphosphate"),
+    "nmc": ("ncm", "linmc", "linimncoo2", "lithiumnickelmanganesecobaltoxide"),
+    "lto": ("li4ti5o12", "titanate", "lithiumtitanate", "lithiumtitanateoxide"),
+}
+_THROUGH = re.compile(r" ?(?:-|\N{EN DASH}|\.\.) ?")
+_ADDRESS_TEXT = {"type": "string", "pattern": "^[0-9][-0-9a-fA-FxX,;. \N{EN DASH}]*$"}
+_ADDRESS = {"type": "integer", "minimum": 0, "maximum": 255}
+MAX_ADDRESSES = 256
+
+
+def chemistry_key(name: str) -> str:
+    word = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name)).lower()
+    for key in CHEMISTRIES:
+        if word == key or word in _CHEMISTRY_NAMES.get(key, ()):
+            return key
+    raise ValueError(f"unknown chemistry; choose from: {', '.join(CHEMISTRIES)}")
+
+
+@also_takes(
+    _ADDRESS_TEXT, {"type": "array", "minItems": 1, "items": {"anyOf": [_ADDRESS, _ADDRESS_TEXT]}}
+)
+def address_list(value: object) -> list[object]:
+    """Spells out runs such as `8-10` and `1-3, 5`."""
+    addresses: list[object] = []
+    for item in value if isinstance(value, list) else [value]:
+        for run in _runs(item) if isinstance(item, str) else [[item]]:
+            addresses += run
+            if len(addresses) > MAX_ADDRESSES:
+                raise ValueError(f"holds over {MAX_ADDRESSES} addresses; name each only once")
+    return addresses
+
+
+def _runs(text: str) -> Iterator[Sequence[object]]:
+    for part in re.split("[,; ]+", _THROUGH.sub("-", " ".join(text.split())).strip(",; ")):
+        ends = [plain_scalar(end) for end in part.split("-")]
+        if len(ends) > 2 or any(type(end) is not int for end in ends):
+            raise ValueError(f"{part[:40]!r} is no address; write them like `[1, 2]` or `1-3, 5`")
+        if not ends[0] <= ends[-1] <= 255:
+            raise ValueError(f"{part} should run upward, and no further than 255")
+        yield range(ends[0], ends[-1] + 1)
 
 
 def _number(value: object, units: Mapping[str, float]) -> float:
@@ -24,6 +69,7 @@ def _number(value: object, units: Mapping[str, float]) -> float:
     return float(parsed)
 
 
+@also_takes({"type": ["number", "string"]})
 def _cell_volts(value: object) -> float:
     volts = _number(value, {"V": 1, "mV": 0.001})
     if not 0 <= volts <= HIGHEST_CELL_VOLTAGE:
@@ -31,6 +77,7 @@ def _cell_volts(value: object) -> float:
     return volts
 
 
+@also_takes({"type": "array", "minItems": 2, "maxItems": 2})
 def _cell_range(value: object) -> tuple[float, float]:
     if not isinstance(value, list) or len(value) != 2:
         raise ValueError("should be the lowest and the highest voltage, like `[2.5 V, 3.65 V]`")
@@ -60,6 +107,7 @@ def _curve(value: object, *, by_voltage: bool) -> Curve:
 
 
 def word_of(choices: type[StrEnum]) -> PlainValidator:
+    @also_takes({"enum": list(map(str, choices))})
     def parse(value: object) -> StrEnum:
         word = str(value).lower().replace("-", "_")
         if word not in list(choices):
@@ -69,8 +117,10 @@ def word_of(choices: type[StrEnum]) -> PlainValidator:
     return PlainValidator(parse)
 
 
+_as_points = also_takes({"type": "object", "minProperties": 2, "maxProperties": MAX_CURVE_POINTS})
+
 CellVolts = Annotated[float, PlainValidator(_cell_volts)]
 CellRange = Annotated[tuple[float, float], PlainValidator(_cell_range)]
 Points = Annotated[float, BeforeValidator(_percent), Field(ge=1)]
-VoltageCurve = Annotated[Curve, PlainValidator(partial(_curve, by_voltage=True))]
-TemperatureCurve = Annotated[Curve, PlainValidator(partial(_curve, by_voltage=False))]
+VoltageCurve = Annotated[Curve, PlainValidator(_as_points(partial(_curve, by_voltage=True)))]
+TemperatureCurve = Annotated[Curve, PlainValidator(_as_points(partial(_curve, by_voltage=False)))]

@@ -7,14 +7,22 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from bridge.mapping.options import OptionSchema
 from bridge.mapping.profile_schema import AlarmName, ExpressionText, HexBytes, ProfileSchema
-from bridge.mapping.scalars import Identifier, Label, Line, OneOrMore, Seconds, parse_seconds
+from bridge.mapping.scalars import (
+    Identifier,
+    Label,
+    Line,
+    OneOrMore,
+    Seconds,
+    in_units,
+    parse_seconds,
+)
 from bridge.mapping.validation import Schema
 
 Order = Literal["big", "little"]
 RegisterAddress = Annotated[int, Field(ge=0, le=0xFFFF)]
 UnitAddress = Annotated[int, Field(ge=0, le=255)]
 BitNumber = Annotated[int, Field(ge=0, le=63)]
-Baudrate = Annotated[int, Field(ge=300, le=4_000_000)]
+Baudrate = Annotated[int, Field(ge=300, le=4_000_000), in_units({"baud": 1}, whole=True)]
 PollInterval = Annotated[Seconds, Field(ge=0, le=60)]
 Timeout = Annotated[Seconds, Field(ge=0.01, le=10)]
 Gap = Annotated[Seconds, Field(ge=0, le=5)]
@@ -25,6 +33,7 @@ CommandName = Literal["connect", "disconnect", "acknowledge"]
 
 
 def _rate(value: object) -> object:
+    value = value.lower() if isinstance(value, str) else value
     if value == "cycle":
         return 0.0
     if value == "connect":

@@ -7,10 +7,11 @@ from pathlib import Path
 from cantools.database import Database, Message, Signal, load_string
 from cantools.errors import Error as CantoolsError
 
-from bridge.errors import suggestion
+from bridge.errors import InputError, suggestion
 from bridge.mapping.can_schema import MessageSchema
+from bridge.mapping.text_file import read_text
 from bridge.mapping.validation import Faults
-from bridge.mapping.yaml_reader import Document, KeyPath, read_text
+from bridge.mapping.yaml_reader import Document, KeyPath
 
 
 class Messages:
@@ -50,11 +51,14 @@ class Messages:
         except OSError as error:
             raise ValueError(f"cannot be reached: {error.strerror}") from None
         if file is None:
-            raise ValueError(f"{name} is neither beside the profile nor built in")
+            raise ValueError(f"{name} is neither beside the profile nor built in; check the path")
         try:
             return _parse(read_text(file))
+        except InputError as error:
+            raise ValueError(str(error)) from None
         except CantoolsError as error:
-            raise ValueError(f"{file} is not a valid DBC: {str(error)[:300]!r}") from None
+            cause = str(error).removeprefix("DBC: ").strip('"')[:300]
+            raise ValueError(f"{file} is not a valid DBC: {cause!r}; correct it there") from None
 
 
 # Vectors compile a profile again for each set of options, and parsing is most of that work.

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from bridge.mapping.bms_schema import ExpectationSchema
 from bridge.mapping.profile_schema import AlarmName, ExpressionText, HexBytes
-from bridge.mapping.scalars import Identifier, Label, Line, Seconds
+from bridge.mapping.scalars import Bitrate, Identifier, Label, Line, Seconds
 from bridge.mapping.target_schema import TargetProfileSchema
 from bridge.mapping.validation import Schema
 
@@ -84,7 +84,7 @@ class CanVectorSchema(Schema):
 
 class CanSchema(TargetProfileSchema):
     dbc: Line
-    bitrate: Annotated[int, Field(ge=10_000, le=1_000_000)]
+    bitrate: Bitrate
     period: Period | None = None
     frame_gap: Pause = 0.02
     least_gap: Pause = 0.0

@@ -1,6 +1,8 @@
 """Finds profiles, built in or the user's own, and resolves `extends`."""
 
+import os
 from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -10,19 +12,24 @@ from bridge.mapping.bms_profile import BmsProfile
 from bridge.mapping.can_profile import CanProfile, compile_can_profile
 from bridge.mapping.register_profile import RegisterProfile, compile_register_profile
 from bridge.mapping.validation import Faults
-from bridge.mapping.yaml_reader import Document, patched, read_document
+from bridge.mapping.yaml_reader import Document, checking, patched
 
 Profile: TypeAlias = BmsProfile | CanProfile | RegisterProfile
 
 MAX_EXTENDS = 8
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-# A wheel holds `mappings/` and `dbc/` inside the package; a checkout holds them beside it.
+# A wheel holds `mappings/`, `dbc/` and `schemas/` inside the package; a checkout, beside it.
 _DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
 
 
 class UnknownProfileError(InputError, ValueError):
     """As a ValueError, it becomes a fault of the key under which a file names the profile."""
+
+
+def json_schemas() -> dict[str, Path]:
+    files = sorted(_DATA.glob("schemas/*.schema.json"))
+    return {file.name.partition(".")[0]: file for file in files}
 
 
 def built_in_profiles(folder: str = "*") -> dict[str, Path]:
@@ -34,8 +41,13 @@ def load_profile(
 ) -> Profile:
     """Load a built-in profile by its name, or a file by its path from `folder`."""
     file = _find(reference, folder)
-    document = _with_ancestors(read_document(file), MAX_EXTENDS, {file.resolve()})
-    match document.data.get("kind"):
+    with ExitStack() as files:
+        own = files.enter_context(checking(file))
+        return _compile(file, _with_ancestors(own, MAX_EXTENDS, {file.resolve()}, files), options)
+
+
+def _compile(file: Path, document: Document, options: Mapping[str, Any] | None) -> Profile:
+    match str(document.data.get("kind")).lower():
         case "bms":
             return compile_bms_profile(file.stem, document, options or {})
         case "can":
@@ -73,9 +85,10 @@ def _find(reference: str, folder: Path) -> Path:
         raise UnknownProfileError(f"there is no file {folder / reference}; check the path")
     built_in = built_in_profiles()
     if reference.lower() not in built_in:
-        raise UnknownProfileError(
-            f"unknown profile {reference!r}; {suggestion(reference, built_in)}"
-        )
+        remedy = suggestion(reference, built_in)
+        if os.path.isfile(folder / f"{reference}.yaml"):  # noqa: PTH113 (it never raises)
+            remedy = f"for your own file, write '{reference}.yaml'"
+        raise UnknownProfileError(f"unknown profile {reference!r}; {remedy}")
     return built_in[reference.lower()]
 
 
@@ -97,7 +110,9 @@ def _shared_bases() -> list[Path]:
     return sorted(_DATA.glob("mappings/*/common/*.yaml"))
 
 
-def _with_ancestors(document: Document, allowed: int, seen: set[Path]) -> Document:
+def _with_ancestors(
+    document: Document, allowed: int, seen: set[Path], files: ExitStack
+) -> Document:
     if "extends" not in document.data:
         return document
     faults, child = Faults(document), document.place(())[0]
@@ -109,7 +124,9 @@ def _with_ancestors(document: Document, allowed: int, seen: set[Path]) -> Docume
         if allowed < 0 or file.resolve() in seen:
             raise ValueError(f"goes in a circle or past the limit of {MAX_EXTENDS} profiles")
     faults.raise_any()
-    parent = _with_ancestors(read_document(file), allowed, seen | {file.resolve()})
+    parent = _with_ancestors(
+        files.enter_context(checking(file)), allowed, seen | {file.resolve()}, files
+    )
     # The parent's vectors prove the parent; they need not hold for what the child changes.
     changes = {"vectors": None, **document.data, "extends": None}
     return Document(patched(parent.data, changes), {**parent.places, **document.places})

@@ -1,22 +1,22 @@
 """A profile's options: values for its expressions, and choices that patch it as `extends` does."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import product
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import ConfigDict, Field, model_validator
 
 from bridge.errors import InputError, suggestion
-from bridge.mapping.scalars import Identifier, Line, parse_quantity, parse_seconds
+from bridge.mapping.scalars import FLAGS, Identifier, Line, parse_quantity, parse_seconds
 from bridge.mapping.validation import Faults, Schema, validate
-from bridge.mapping.yaml_reader import Document, patched
+from bridge.mapping.yaml_reader import MAX_FAULTS_SHOWN, Document, KeyPath, patched, plain_scalar
 
 AUTO = "auto"
 MAX_VARIANTS = 8
 
-_FLAGS = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False}
+_T = TypeVar("_T")
 
 
 class OptionError(InputError, ValueError):
@@ -79,8 +79,10 @@ class OptionSchema(Schema):
         if self.unit:
             is_time = self.unit == "s"
             value = parse_seconds(value) if is_time else parse_quantity(value, {self.unit: 1})
+        elif self.range and isinstance(value, str):
+            value = plain_scalar(value.strip())
         if self._is_flag:
-            if (flag := _FLAGS.get(str(value).lower())) is not None:
+            if (flag := FLAGS.get(str(value).lower())) is not None:
                 return flag
         elif self.length:
             if type(value) in (str, int) and re.fullmatch(f"[ -~]{{1,{self.length}}}", str(value)):
@@ -136,6 +138,24 @@ def variants(document: Document, given: Mapping[str, Any]) -> list[Variant]:
                 data = patched(data, declared[name].choices[str(value)])
         found.append(Variant(options, Document(data, document.places)))
     return found
+
+
+def under_options(
+    load: Callable[[Mapping[str, Any]], _T], given: Mapping[str, Any], path: KeyPath, faults: Faults
+) -> _T | None:
+    """What `load` makes of the options at `path`, or None with a fault for each wrong one."""
+    rest = dict(given)
+    for _ in range(MAX_FAULTS_SHOWN):
+        try:
+            result = load(rest)
+        except OptionError as error:
+            faults.add((*path, error.option), str(error))
+            if error.option not in rest:
+                break
+            del rest[error.option]
+        else:
+            return result if len(rest) == len(given) else None
+    return None
 
 
 def chosen_variant(document: Document, options: Mapping[str, Any]) -> Variant:

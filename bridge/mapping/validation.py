@@ -1,7 +1,7 @@
 """Checks a document against a schema, and words each fault with file, line, key and remedy."""
 
 import reprlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from types import NoneType, UnionType
 from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
@@ -10,9 +10,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from bridge.errors import InputError, nearest, suggestion
-from bridge.mapping.yaml_reader import Document, KeyPath
-
-MAX_FAULTS_SHOWN = 20
+from bridge.mapping.respelling import KEY_ITSELF, respell, unshared
+from bridge.mapping.yaml_reader import MAX_FAULTS_SHOWN, Document, KeyPath
 
 
 class Schema(BaseModel):
@@ -34,6 +33,32 @@ class Faults:
     def add(self, path: KeyPath, message: str) -> None:
         self._lines.append(self._document.fault(path, message))
 
+    def add_complaints(self, complaints: Sequence[ErrorDetails], schema: type[Schema]) -> None:
+        # A misspelt key is one fault, not an unknown key and a missing one.
+        misspelt = {
+            meant_path(it, schema)
+            for it in complaints[:MAX_FAULTS_SHOWN]
+            if it["type"] == "extra_forbidden"
+        }
+        for it in complaints:
+            if not (it["type"] == "missing" and it["loc"] in misspelt):
+                path = tuple(part for part in it["loc"] if part != KEY_ITSELF)
+                self.add(path, _wording(it, schema))
+
+    def is_sound(self, *path: str | int) -> bool:
+        """Whether this key holds what the user wrote, and not a stand-in for something wrong."""
+        return True
+
+    @contextmanager
+    def loading(self, *path: str | int) -> Iterator[None]:
+        """Like `at`, for a key that names another file, whose faults join these."""
+        try:
+            with self.at(*path):
+                yield
+        except InputError as error:
+            # Once, however often the file is named.
+            self._lines += [line for line in str(error).splitlines() if line not in self._lines]
+
     @contextmanager
     def at(self, *path: str | int) -> Iterator[None]:
         """Record a ValueError as a fault of this key, and carry on after the block."""
@@ -54,28 +79,42 @@ class Faults:
 
 
 def validate(document: Document, schema: type[_SchemaT]) -> _SchemaT:
-    try:
-        return schema.model_validate(document.data)
-    except ValidationError as error:
-        details = error.errors()
-    # A misspelt key is one fault, not an unknown key and a missing one.
-    misspelt = {
-        (*detail["loc"][:-1], nearest(str(detail["loc"][-1]), _keys(schema, detail["loc"][:-1])))
-        for detail in details[:MAX_FAULTS_SHOWN]
-        if detail["type"] == "extra_forbidden"
-    }
-    faults = Faults(document)
-    for detail in details:
-        if not (detail["type"] == "missing" and detail["loc"] in misspelt):
-            path = tuple(part for part in detail["loc"] if part != "[key]")
-            faults.add(path, _wording(detail, schema))
-    raise faults.error()
+    result, _, complaints = attempt(document.data, schema)
+    if result is None:
+        faults = Faults(document)
+        faults.add_complaints(complaints, schema)
+        raise faults.error()
+    return result
+
+
+def attempt(
+    data: dict[Any, Any], schema: type[_SchemaT]
+) -> tuple[_SchemaT | None, dict[Any, Any], list[ErrorDetails]]:
+    """The result, or else a copy of the data in the schema's spelling and what is wrong with it."""
+    while True:
+        try:
+            return schema.model_validate(data), data, []
+        except ValidationError as error:
+            complaints = error.errors()
+        data = unshared(data)
+        if not respell(data, complaints):
+            return None, data, complaints
+
+
+def meant_path(complaint: ErrorDetails, schema: type[Schema]) -> KeyPath:
+    """The key at fault or, for a misspelt one, the key that it stands for."""
+    path = complaint["loc"]
+    if complaint["type"] != "extra_forbidden":
+        return path
+    return (*path[:-1], nearest(str(path[-1]), _keys(schema, path[:-1])) or path[-1])
 
 
 def _wording(detail: ErrorDetails, schema: type[Schema]) -> str:
     *parents, key = detail["loc"] or ("",)
     found = "nothing" if detail["input"] is None else reprlib.repr(detail["input"])
     match detail["type"]:
+        case "extra_forbidden" | "invalid_key" if found == "nothing" and str(key)[:1].isdigit():
+            return "unknown key; between braces a comma ends a value, so write a decimal point"
         case "extra_forbidden" | "invalid_key":
             return f"unknown key; {suggestion(str(key), _keys(schema, tuple(parents)))}"
         case "missing":
@@ -84,8 +123,12 @@ def _wording(detail: ErrorDetails, schema: type[Schema]) -> str:
             return str(detail["ctx"]["error"])
         case "model_type" | "dict_type":
             return f"should hold lines of `key: value`, but is {found}"
-        case "too_short":
+        case "too_short" if detail["ctx"]["min_length"] == 1:
             return "should not be empty"
+        case "string_type" if isinstance(detail["input"], int | float):
+            return f"should be a valid string, but is {found}; put it in quotes"
+        case "bool_type":
+            return f"should be true or false, but is {found}"
     return f"{detail['msg'].removeprefix('Input ')}, but is {found}"
 
 

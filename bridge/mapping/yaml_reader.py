@@ -4,9 +4,9 @@ It builds on the parser's events and not on PyYAML's loader, whose YAML 1.1 rule
 address 010 as 8 and let a repeated key silently replace the first.
 """
 
-import codecs
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -14,15 +14,19 @@ from typing import Any, TypeAlias
 import yaml
 
 from bridge.errors import InputError
+from bridge.mapping.text_file import MAX_BYTES as MAX_BYTES
+from bridge.mapping.text_file import read_text
 
-MAX_BYTES = 1024 * 1024
 MAX_DEPTH = 20
 MAX_NODES = 100_000
+MAX_FAULTS_SHOWN = 20
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_TAB_BEFORE_NOTHING = re.compile(r"(?m)^[ \t]+(?=#|\r?$)")
+_TAB_BEFORE_KEY = re.compile(r" *\t[-\s]*([^\s:#]{1,64})")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,20}")
 _HEXADECIMAL = re.compile(r"0[xX][0-9a-fA-F]{1,16}")
@@ -73,44 +77,61 @@ def plain_scalar(text: str) -> Any:
     return _WORDS.get(text.lower(), text)
 
 
-def read_text(file: Path) -> str:
-    """The text of a file as an editor saved it: UTF-8, UTF-16 or Windows-1252."""
-    try:
-        with file.open("rb") as stream:
-            content = stream.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {file}: {error.strerror}; check the path") from None
-    if len(content) > MAX_BYTES:
-        raise InputError(f"{file} is over the limit of {MAX_BYTES // 1024} KiB")
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if wide else ("utf-8-sig", "cp1252"):
-        try:
-            return content.decode(encoding).replace("\N{NO-BREAK SPACE}", " ")
-        except UnicodeDecodeError:
-            continue
-    raise InputError(f"{file} is not text in a known encoding; save it as UTF-8")
-
-
 def read_document(file: Path) -> Document:
-    builder = _Builder(file, yaml.parse(read_text(file), Loader=_PARSER))
+    with checking(file) as document:
+        return document
+
+
+@contextmanager
+def checking(file: Path) -> Iterator[Document]:
+    """Refuses repeated keys only after the block, together with the faults that it raises."""
+    document, repeats = _parse(file, read_text(file))
+    try:
+        yield document
+    except InputError as error:
+        if not repeats:
+            raise
+        repeats.append(str(error))
+    if repeats:
+        raise InputError("\n".join(repeats))
+
+
+def _parse(file: Path, text: str) -> tuple[Document, list[str]]:
+    builder = _Builder(file, yaml.parse(text, Loader=_PARSER))
     try:
         data = builder.document()
     except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError(
-            f"{file}:{line}: not valid YAML: {error.problem}; "
-            "check the indentation (spaces, not tabs), colons, brackets and quotes"
-        ) from None
+        # A tab before a comment, or on an empty line, says nothing about the nesting.
+        if "\t" in text and (tidied := _TAB_BEFORE_NOTHING.sub("", text)) != text:
+            return _parse(file, tidied)
+        raise InputError("\n".join(_syntax_faults(file, text, error))) from None
     except yaml.YAMLError:
         raise InputError(f"{file} holds bytes that are not text; save it as UTF-8") from None
     if not isinstance(data, dict):
         raise InputError(f"{file}:1: expected lines of `key: value`")
-    return Document(data, builder.places)
+    return Document(data, builder.places), builder.repeats[:MAX_FAULTS_SHOWN]
+
+
+def _syntax_faults(file: Path, text: str, error: yaml.MarkedYAMLError) -> list[str]:
+    line = error.problem_mark.line + 1 if error.problem_mark else 1
+    tabs = {
+        number: f"{file}:{number}: not valid YAML: a tab before {match[1]!r} leaves its nesting "
+        "unclear; indent with spaces, not tabs"
+        for number, content in enumerate(text.splitlines(), 1)
+        if (match := _TAB_BEFORE_KEY.match(content))
+    }
+    if line in tabs:
+        return [fault for number, fault in tabs.items() if number >= line][:MAX_FAULTS_SHOWN]
+    return [
+        f"{file}:{line}: not valid YAML: {error.problem}; "
+        "check the indentation (spaces, not tabs), colons, brackets and quotes"
+    ]
 
 
 class _Builder:
     def __init__(self, file: Path, events: Iterator[yaml.Event]) -> None:
         self.places: dict[KeyPath, tuple[Path, int]] = {(): (file, 1)}
+        self.repeats: list[str] = []
         self._file = file
         self._events = events
         self._anchors: dict[str, tuple[Any, int]] = {}
@@ -168,14 +189,21 @@ class _Builder:
             if type(key) is not int:
                 key = event.value
             if key in items:
-                _, first = self.places[*path, key]
-                raise self._error(event, f"{key!r} is already set on line {first}; keep one")
+                self._skip_repeat(event, (*path, key))
+                continue
             self.places[*path, key] = self._file, _line(event)
             items[key] = self._node(next(self._events), (*path, key))
         if isinstance(items.get("<<"), dict):
             merged: dict[Any, Any] = items.pop("<<")
             return merged | items
         return items
+
+    def _skip_repeat(self, event: yaml.Event, path: KeyPath) -> None:
+        message = f"{path[-1]!r} is already set on line {self.places[path][1]}; keep one"
+        self.repeats.append(str(self._error(event, message)))
+        places, self.places = self.places, {}
+        self._node(next(self._events), path)
+        self.places = places
 
     def _count(self, event: yaml.Event, nodes: int) -> None:
         self._nodes += nodes
