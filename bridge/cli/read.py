@@ -6,10 +6,12 @@ example: bms-bridge read /etc/bms-bridge.yaml --all
 import argparse
 import asyncio
 import json
+import sys
 from typing import Any
 
 from bridge.cli.arguments import add_config, add_json
 from bridge.cli.meaning import Meaning
+from bridge.cli.silence import likely_causes
 from bridge.cli.text import print_section, warn
 from bridge.config import Config, load_config
 from bridge.control.track import doubt_about
@@ -39,6 +41,12 @@ def execute(arguments: argparse.Namespace) -> int:
             _print(survey, arguments.all)
         if doubt := doubt_about(survey.pack.name, survey.readings, config.control):
             warn(f"{survey.pack.name}: {doubt}")
+    silent = {survey.pack.name for survey in surveys if survey.is_silent}
+    for port in config.ports:
+        # Where one pack answers, the line is in order.
+        if all(pack.name in silent for pack in port.packs):
+            title = f"Nothing answers on {port.settings.path}. Likely causes:"
+            print_section(title, likely_causes(port), sys.stderr)
     if errors := dict.fromkeys(survey.error for survey in surveys if survey.error):
         raise DeviceError("\n".join(errors))
     return 0

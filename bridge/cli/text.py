@@ -4,22 +4,22 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable
-from typing import TypeAlias
+from typing import TextIO, TypeAlias
 
 from bridge.battery.values import Value
 
 Row: TypeAlias = tuple[str, str]
 
 
-def print_section(title: str, rows: Iterable[Row]) -> None:
+def print_section(title: str, rows: Iterable[Row], file: TextIO | None = None) -> None:
     rows = list(rows)
     indent = max((len(name) for name, _ in rows), default=0) + 4
     width = max(shutil.get_terminal_size((100, 0)).columns, indent + 30)
-    print(title)
+    print(title, file=file)
     for name, text in rows:
         lines = textwrap.wrap(text, width - indent, break_long_words=False, break_on_hyphens=False)
-        print(f"  {name}".ljust(indent) + f"\n{' ' * indent}".join(lines))
-    print()
+        print(f"  {name}".ljust(indent) + f"\n{' ' * indent}".join(lines), file=file)
+    print(file=file)
 
 
 def warn(message: str) -> None:

@@ -20,6 +20,10 @@ class PackError(DeviceError):
     """The port works, but this pack does not give what its profile needs."""
 
 
+class SilenceError(PackError):
+    """Nothing came from this pack that could be understood."""
+
+
 @dataclass(slots=True)
 class Survey:
     pack: PackPlan
@@ -29,6 +33,7 @@ class Survey:
     # Optional blocks that gave nothing, each with the reason.
     unread: dict[str, str] = field(default_factory=dict)
     error: str | None = None
+    is_silent: bool = False
 
 
 class Surveyor:
@@ -48,7 +53,8 @@ class Surveyor:
         return await self.master.ask(request, pack.timeout, pack.gap)
 
     def failure(self, pack: PackPlan, request: Request, reply: Reply) -> PackError:
-        return PackError(diagnose(pack, self.settings, request, reply, self.seen))
+        kind = SilenceError if reply.outcome in (Outcome.TIMEOUT, Outcome.GARBLED) else PackError
+        return kind(diagnose(pack, self.settings, request, reply, self.seen))
 
     async def fetch(self, pack: PackPlan, name: str, decoder: PackDecoder) -> Reply:
         """The block's data; for an optional block, maybe the reply that failed."""
@@ -104,5 +110,6 @@ async def survey_port(plan: PortPlan, *, everything: bool) -> list[Survey]:
                 await surveyor.read_essentials(survey, decoder)
                 await surveyor.read(survey, rest, decoder)
             except DeviceError as error:
+                survey.is_silent = isinstance(error, SilenceError) and not survey.readings
                 survey.error, survey.readings = str(error), []
     return surveys

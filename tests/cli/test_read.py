@@ -44,3 +44,14 @@ def test_warns_of_a_reading_that_run_would_not_trust(tmp_path):
         result = call("read", example_config(tmp_path, bms.path))
     assert (result.returncode, "49.2 V" in result.stdout) == (0, True)
     assert "check `pack.cells`" in result.stderr
+
+
+def test_when_nothing_answers_the_likely_causes_are_listed(tmp_path, invoke):
+    with FakeBms() as bms:
+        result = invoke("read", example_config(tmp_path, bms.path, addresses="[2]"), "--json")
+    assert result.returncode == 1
+    assert "no reply" in json.loads(result.stdout)["packs"][0]["error"]
+    text = " ".join(result.stderr.split())
+    causes = "A and B swapped", "baud rate", "DIP switches", "wrong socket", "permissions"
+    particulars = "talks at 9600", "address 2;", "0 to 15", "switches give the address in binary"
+    assert [it for it in (*causes, "another master", *particulars) if it not in text] == []
