@@ -28,6 +28,8 @@ from tests.support.tables import (
 FILES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 PAGES = {page.stem: page.read_text() for page in FILES}
 PROFILE_PAGES = ("register-maps", "profiles", "bms-profiles", "can-profiles")
+# The guide's files belong together, and a test of its own follows it.
+OTHER_PAGES = (*PROFILE_PAGES, "adding-a-device")
 
 
 def examples(*pages):
@@ -45,7 +47,7 @@ def anchors(text):
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("text", examples(*(p for p in PAGES if p not in PROFILE_PAGES)), ids=len)
+@pytest.mark.parametrize("text", examples(*(p for p in PAGES if p not in OTHER_PAGES)), ids=len)
 def test_configurations_load(tmp_path, text):
     (tmp_path / "c.yaml").write_text(text)
     config = load_config(tmp_path / "c.yaml")

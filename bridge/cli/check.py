@@ -1,6 +1,9 @@
 """Validate a configuration and its profiles without opening a port, and show the settings.
 
+Given a profile's file instead, it validates that and runs its vectors.
+
 example: bms-bridge check /etc/bms-bridge.yaml
+         bms-bridge check my-bms.yaml
 """
 
 import argparse
@@ -10,6 +13,7 @@ from bridge.battery.alarms import Direction
 from bridge.battery.chemistry import Curve
 from bridge.cli import can_text, register_text
 from bridge.cli.arguments import add_config
+from bridge.cli.check_profile import check_profile, is_profile
 from bridge.cli.text import Row, print_section, warn
 from bridge.config import Config, load_config
 from bridge.control.settings import ControlSettings
@@ -27,6 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    if is_profile(arguments.config):
+        check_profile(arguments.config)
+        return 0
     config = load_config(arguments.config)
     if failures := [line for profile in _profiles(config) for line in failed_vectors(profile)]:
         raise InputError("\n".join(failures))

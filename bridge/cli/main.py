@@ -14,7 +14,7 @@ from bridge.errors import BridgeError
 VERBS = {
     "demo": "see the gateway work, on a simulated battery and inverter",
     "run": "run the gateway",
-    "check": "validate a configuration and show its effective settings",
+    "check": "validate a configuration or a profile, and show its effective settings",
     "read": "poll every pack once and print it",
     "decode": "show what one Modbus exchange means under a profile",
     "scan": "find the baud rate, addresses and profile on a port",
@@ -22,6 +22,8 @@ VERBS = {
     "replay": "run a recording through the gateway again",
     "profiles": "list the built-in profiles, or show one",
     "simulate": "play a BMS on a pseudo-terminal or a TCP port, or an inverter on CAN",
+    "schema": "print the JSON Schema of configurations or of profiles, for an editor",
+    "completion": "print the script for completion in bash, zsh or fish",
 }
 # For these a signal is the ordinary way to end, even while they are still starting.
 _RUN_UNTIL_STOPPED = ("demo", "run", "simulate")
@@ -36,6 +38,8 @@ class _Version(argparse.Action):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if "_ARGCOMPLETE" in os.environ:
+        importlib.import_module("bridge.cli.completion").complete(_parser)
     argv = sys.argv[1:] if argv is None else argv
     verb = next((word for word in argv if not word.startswith("-")), None)
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -8,12 +8,13 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 
 from bridge.cli import can_text, register_text
-from bridge.cli.text import Row, print_section
+from bridge.cli.text import Row, print_section, warn
 from bridge.mapping.bms_profile import Block, BmsProfile, Use
 from bridge.mapping.can_profile import CanProfile
 from bridge.mapping.catalog import Profile, built_in_profiles, load_profile
 from bridge.mapping.register_profile import RegisterProfile
 from bridge.mapping.spans import COILS
+from bridge.mapping.vectors import failed_vectors
 from bridge.modbus.port import PortSettings
 
 _SECTIONS: Mapping[str, Callable[[Profile], bool]] = {
@@ -33,7 +34,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     if arguments.name is not None:
-        _show(load_profile(arguments.name))
+        _show(profile := load_profile(arguments.name))
+        if arguments.name.lower() not in built_in_profiles():
+            for failure in failed_vectors(profile):
+                warn(failure)
         return 0
     profiles = [load_profile(name) for name in built_in_profiles()]
     for title, belongs in _SECTIONS.items():

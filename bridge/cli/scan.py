@@ -115,7 +115,8 @@ def _nothing_found(path: str, findings: Findings) -> str:
 @contextmanager
 def _progress() -> Iterator[Callable[[int, int, str], None]]:
     console = Console(stderr=True)
-    if not console.is_terminal:
+    # FORCE_COLOR makes rich take a file for a terminal.
+    if not (console.is_terminal and sys.stderr.isatty()):
         yield _PlainProgress().update
         return
     columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)

@@ -17,6 +17,7 @@ from bridge.battery.chemistry import CHEMISTRIES
 from bridge.cli import simulate_inverter
 from bridge.cli.arguments import add_profile, baudrate, integer, unit_address
 from bridge.cli.lifetime import alongside, seconds, stop_event
+from bridge.config_values import chemistry_key
 from bridge.errors import InputError
 from bridge.mapping.bms_profile import BmsProfile
 from bridge.mapping.can_profile import CanProfile
@@ -51,7 +52,7 @@ def _add_bms_arguments(parser: argparse.ArgumentParser) -> None:
         default=16,
         help="default: 16",
     )
-    add("--chemistry", choices=CHEMISTRIES, default="lfp", help="default: lfp")
+    add("--chemistry", type=_chemistry, choices=CHEMISTRIES, default="lfp", help="default: lfp")
     add("--scenario", choices=SCENARIOS, default="discharge", help="default: discharge")
     add("--fault", choices=FAULTS, default="none", help="default: none")
     add("--baudrate", type=baudrate, help="answer at this speed only; default: at any")
@@ -111,6 +112,13 @@ def _play_bms(profile: BmsProfile, arguments: argparse.Namespace) -> int:
         log.info("%s, address %s, %s", profile.name, sorted(packs), bms.settings.format)
         asyncio.run(_serve(bms, arguments.duration))
     return 0
+
+
+def _chemistry(text: str) -> str:
+    try:
+        return chemistry_key(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _endpoint(text: str) -> Endpoint | None:

@@ -82,6 +82,10 @@ def read_document(file: Path) -> Document:
         return document
 
 
+def top_level_keys(file: Path) -> set[Any]:
+    return set(_parse(file, read_text(file))[0].data)
+
+
 @contextmanager
 def checking(file: Path) -> Iterator[Document]:
     """Refuses repeated keys only after the block, together with the faults that it raises."""

@@ -19,3 +19,6 @@ def test_the_wheel_finds_its_profiles_and_dbcs_away_from_the_checkout(tmp_path):
     found = dict(line.split(" ", 1) for line in lines.splitlines())
     assert found.keys() == {file.stem for file in ROOT.glob("mappings/*/*.yaml")}
     assert all(file.startswith(str(tmp_path)) for file in found.values())
+    command = [sys.executable, "-m", "bridge", "schema", "profile"]
+    printed = subprocess.check_output(command, cwd=tmp_path, text=True)
+    assert printed == (ROOT / "schemas/profile.schema.json").read_text()
