@@ -1,9 +1,9 @@
 """Print the script with which a shell completes verbs, flags and the names of profiles.
 
-Put the line below into ~/.bashrc. For zsh, put the same with `zsh` into ~/.zshrc, after `compinit`.
-For fish, save the output as ~/.config/fish/completions/bms-bridge.fish.
+Put `eval "$(bms-bridge completion bash)"` into ~/.bashrc, or the same with `zsh` into ~/.zshrc,
+after `compinit`.
 
-example: eval "$(bms-bridge completion bash)"
+example: bms-bridge completion fish > ~/.config/fish/completions/bms-bridge.fish
 """
 
 import argparse
