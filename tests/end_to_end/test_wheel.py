@@ -21,3 +21,6 @@ def test_the_wheel_finds_its_profiles_and_dbcs_away_from_the_checkout(tmp_path):
     assert all(file.startswith(str(tmp_path)) for file in found.values())
     page = "bridge/monitor/page/*"
     assert {it.name for it in tmp_path.glob(page)} == {it.name for it in ROOT.glob(page)} != set()
+    command = [sys.executable, "-m", "bridge", "schema", "profile"]
+    printed = subprocess.check_output(command, cwd=tmp_path, text=True)
+    assert printed == (ROOT / "schemas/profile.schema.json").read_text()
