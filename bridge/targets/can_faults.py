@@ -1,8 +1,9 @@
 """The failures of a CAN interface, each put into words with its remedy."""
 
 import errno
+import termios
 
-from serial import SerialTimeoutException
+from serial import SerialException, SerialTimeoutException
 
 from bridge.errors import DeviceError
 from bridge.targets.can_settings import CanSettings
@@ -14,7 +15,7 @@ class BusFullError(DeviceError):
 
 def explain(error: BaseException, settings: CanSettings) -> DeviceError:
     cause = error.__cause__ or error
-    code = getattr(cause, "errno", None) or getattr(error, "error_code", None)
+    code = _errno_of(cause) or getattr(error, "error_code", None)
     bus = f"CAN interface {settings}"
     if (
         code == errno.ENOBUFS
@@ -64,3 +65,12 @@ def hang(settings: CanSettings) -> DeviceError:
         f"CAN interface {settings} hangs in its driver; if this lasts, unplug the adapter and "
         "plug it in again"
     )
+
+
+def _errno_of(error: BaseException) -> int | None:
+    # Once the port is open, pyserial keeps only the text of the error that it caught.
+    if isinstance(error, SerialException) and error.errno is None and error.__context__:
+        error = error.__context__
+    if isinstance(error, termios.error):
+        return int(error.args[0])
+    return getattr(error, "errno", None)

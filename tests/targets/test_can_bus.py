@@ -50,6 +50,19 @@ def test_an_adapter_that_nobody_reads_drops_frames():
     os.close(far)
 
 
+@pytest.mark.parametrize("frames_before", [0, 1])
+def test_an_adapter_that_is_pulled_before_a_send_is_said_to_be_gone(frames_before):
+    """The first send fails as it sets the port's time-out, and a later one as it writes."""
+    with SlcanTap() as tap:
+        bus = CanBus(CanSettings("slcan", tap.path, 500_000, {}))
+        bus.open()
+        for _ in range(frames_before):
+            bus.send(0x351, bytes(8))
+    with pytest.raises(DeviceError, match="went away; check the adapter's plug"):
+        bus.send(0x351, bytes(8))
+    bus.close()
+
+
 def test_a_damaged_line_from_the_adapter_is_skipped():
     with SlcanTap() as tap:
         bus = CanBus(CanSettings("slcan", tap.path, 500_000, {}))
