@@ -14,7 +14,7 @@ from bridge.modbus.messages import LineEvent, Outcome, Reply, Request
 from bridge.modbus.network_port import connect
 from bridge.modbus.port import PortSettings
 from bridge.modbus.rtu_line import RtuLine
-from bridge.modbus.serial_port import open_port, went_away
+from bridge.modbus.serial_port import discard_unsent, open_port, went_away
 from bridge.modbus.stream import ByteStream
 from bridge.modbus.tcp_line import TcpLine
 
@@ -65,7 +65,9 @@ class Master:
             if self._endpoint:
                 descriptor = self._opened.enter_context(await connect(self._endpoint)).fileno()
             else:
-                descriptor = self._opened.enter_context(open_port(self._settings)).fileno()
+                port = self._opened.enter_context(open_port(self._settings))
+                self._opened.callback(discard_unsent, port)
+                descriptor = port.fileno()
             self._stream = ByteStream(descriptor)
             self._opened.callback(self._stream.close)
             self._unanswered_since = math.inf

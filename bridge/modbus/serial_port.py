@@ -48,6 +48,12 @@ def open_port(settings: PortSettings) -> Iterator[serial.Serial]:
             _control(port, termios.TIOCNXCL)
 
 
+def discard_unsent(port: serial.Serial) -> None:
+    """Closing waits for unsent bytes, by default for 30 s if the adapter has stopped sending."""
+    with contextlib.suppress(termios.error):  # the adapter may be gone
+        port.reset_output_buffer()
+
+
 def went_away(settings: PortSettings, error: OSError) -> str:
     return (
         f"serial port {settings.path} went away ({error.strerror}); "

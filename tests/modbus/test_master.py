@@ -1,6 +1,7 @@
 """The master on a real pseudo-terminal."""
 
 import asyncio
+import contextlib
 import errno
 import fcntl
 import os
@@ -85,6 +86,27 @@ def test_an_adapter_that_vanishes_is_a_device_error():
 
     with FakeBms() as bms, pytest.raises(DeviceError, match=r"went away.*check the adapter"):
         on_port(bms, steps)
+
+
+def test_requests_that_a_stuck_adapter_holds_are_dropped_with_the_port():
+    """A real port would hold the event loop in `close` until they had gone out."""
+
+    async def main():
+        with Master(PortSettings(os.ttyname(far), 9600)) as master:
+            stream, queued = await master.open(), 0
+            with contextlib.suppress(BlockingIOError):
+                while True:
+                    stream.send(b"?")
+                    queued += 1
+            return queued
+
+    near, far = os.openpty()
+    queued, delivered = asyncio.run(main()), 0
+    os.close(far)
+    with open(near, "rb", buffering=0) as line, contextlib.suppress(OSError):
+        while chunk := line.read(4096):
+            delivered += len(chunk)
+    assert delivered < queued
 
 
 def test_the_port_is_opened_exclusively():
