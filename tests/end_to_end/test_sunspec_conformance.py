@@ -3,6 +3,7 @@
 They are our own reading, and no certification. The server listens on a free port and not on 502.
 """
 
+import asyncio
 import json
 import os
 import re
@@ -12,6 +13,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from importlib.resources import files
 from pathlib import Path
 
 import pytest
@@ -303,3 +305,45 @@ def test_so_does_its_predecessor_which_has_definitions_of_its_own(port):
         [model.points[name].value for name in names.split()]
         for model, names in zip(models, POINTS.values(), strict=True)
     ] == [pytest.approx(row) for row in RIGHT]
+
+
+@pytest.mark.skipif(sys.version_info < (3, 12), reason="modbus-connection needs Python 3.12")
+def test_so_does_modbus_connection_which_shares_no_code_with_them(port):
+    from modbus_connection import ModbusTcpParams
+    from modbus_connection.model.sunspec import SunSpecComponent, scan
+    from modbus_connection.model.sunspec.generate import generate_source
+    from modbus_connection.tmodbus import ModbusConnection
+
+    def component(number):
+        # Given only a model's number, the generator would download its definition.
+        definition = files("sunspec2") / "models" / "json" / f"model_{number}.json"
+        module = {"__name__": f"model_{number}"}
+        exec(generate_source([json.loads(definition.read_bytes())]), module)
+        (made,) = (it for it in module.values() if SunSpecComponent in getattr(it, "__bases__", ()))
+        return made
+
+    def point(model, name):
+        (spelt,) = (it for it in dir(model) if it.replace("_", "") == name.lower())
+        return getattr(model, spelt)
+
+    async def read():
+        connection = ModbusConnection(ModbusTcpParams(host="127.0.0.1", port=port), timeout=15)
+        try:
+            unit = connection.for_unit(1)
+            chain = (await scan(unit, 40000)).chain
+            models = {found.model_id: component(found.model_id)(unit, found) for found in chain}
+            for model in models.values():
+                await model.async_update()
+            return chain, models
+        finally:
+            await connection.close()
+
+    chain, models = asyncio.run(read())
+    assert [(found.model_id, found.length) for found in chain] == CHAIN
+    assert [[point(models[n], name) for name in names.split()] for n, names in POINTS.items()] == [
+        pytest.approx(row) for row in RIGHT
+    ]
+    assert (models[1].mn, models[713].so_c) == ("bms-bridge", 58)
+    assert [string.str_a for string in models[803].string] == [12.5]
+    cells = [cell.cell_v for cell in models[805].lithium_ion_module_cell]
+    assert (len(cells), min(cells), max(cells)) == pytest.approx((16, 3.276, 3.286))
