@@ -11,7 +11,8 @@ notes:
     reply comes from 0x50 plus the board number, which other Modbus masters discard.
   sleep: >-
     By default an idle board goes to sleep after an hour, and the pack then counts as lost. RS-485 traffic
-    does not wake it; current, its switch input or Bluetooth does. Turn sleep off by setting its time to 65535.
+    does not wake it; current, its switch input or Bluetooth does, so the zero limits can keep it asleep.
+    Turn sleep off by setting the sleep time to 65535.
   limits: >-
     The BMS gives no limits, and none is derived, because the sources disagree on its settings from 0x100.
     Configure currents and voltages that lie inside the thresholds which the app shows.

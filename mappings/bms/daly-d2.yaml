@@ -12,7 +12,8 @@ notes:
     begin with 0xA5, which are not Modbus.
   sleep: >-
     An idle board goes to sleep after `sleep_delay`, and the pack then counts as lost. On the related 0x81
-    boards RS-485 traffic does not wake it, so expect the same here and turn sleep off in the app.
+    boards RS-485 traffic does not wake it, so expect the same here: the zero limits can keep it asleep.
+    Turn sleep off in the app.
   limits: >-
     It has no live limits. Currents are 0.9 of the lower over-current level, and voltages lie 1 % inside
     the cell and pack levels.
