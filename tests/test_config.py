@@ -50,6 +50,13 @@ def test_rule_2_stale_after_grows_to_three_cycles(load):
     assert full_line.control.stale_after == pytest.approx(3 * (16 * 62.5 + 76.5) / 960)
 
 
+def test_failure_14_a_bus_too_slow_for_its_deadline_is_refused(load):
+    rest, deadline = CONFIG[CONFIG.index(PORT) :], "failsafe: {stale_after: 2 s}\n"
+    assert load(rest, rest + deadline).control.stale_after == 2
+    with pytest.raises(InputError, match=r"stale_after: at 2 s.*raise it above"):
+        load(rest, rest.replace(PORT, f"{PORT}\n    addresses: {list(range(16))}") + deadline)
+
+
 def test_rule_2_the_default_stale_after_outlasts_one_lost_reply(load):
     assert 10 < load(PORT, f"{PORT}\n    timeout: 5 s").control.stale_after < 11
 

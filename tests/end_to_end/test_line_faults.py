@@ -83,7 +83,16 @@ def test_rule_2_with_every_third_reply_spoilt_nothing_moves_and_each_fault_is_na
         assert log.count(f"[{event}]") == 1
 
 
-def test_an_adapter_that_is_back_within_stale_after_changes_nothing(run, tap, tmp_path):
+def test_failure_11_an_adapter_that_echoes_every_request_is_named_once(run, bms, tap):
+    answer = bms.answer
+    bms.answer = lambda request: request + answer(request)
+    with run() as gateway:
+        tap.next_limits(80, 100)
+        eventually(lambda: count(gateway, "echo") > 3, "several echoes")
+        assert gateway.log.count("[echo]") == 1
+
+
+def test_failure_13_an_adapter_that_is_back_within_stale_after_changes_nothing(run, tap, tmp_path):
     link = tmp_path / "adapter"
     with FakeBms() as first, FakeBms() as second:
         link.symlink_to(first.path)

@@ -5,7 +5,7 @@ import socket
 from tests.support.wire import FakeBms, SlcanTap, eventually, limits_of
 
 
-def test_a_serial_adapter_that_is_absent_appears_vanishes_and_returns(run, tap, tmp_path):
+def test_failure_13_a_serial_adapter_appears_vanishes_and_returns(run, tap, tmp_path):
     link = tmp_path / "by-id"
     with run(link, more="failsafe: {stale_after: 1 s}\n") as gateway:
         gateway.logged("by-id does not exist; plug in the adapter")

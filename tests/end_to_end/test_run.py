@@ -61,7 +61,7 @@ def test_rule_1_a_silent_bms_gets_one_message_and_no_frame_even_on_stop(run, bms
     assert tap.frames == []
 
 
-def test_rule_3_a_lost_bms_means_zero_said_aloud_until_it_returns(run, bms, tap):
+def test_rule_3_failure_16_a_lost_bms_means_zero_said_aloud_until_it_returns(run, bms, tap):
     with run() as gateway:
         tap.next_limits(80, 100)
         bms.silent = True

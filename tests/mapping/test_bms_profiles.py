@@ -67,3 +67,26 @@ def test_vectors_show_the_other_sign_of_the_current(name):
         vector.options.get("current_positive") == other and vector.values.get("current")
         for vector in schema.vectors
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "setting"),
+    [
+        ("daly-81", "sleep time"),
+        ("daly-d2", "`sleep_delay`"),
+        ("eg4-ll", "`enabled_hardware`"),
+        ("expertpower", "`enabled_hardware`"),
+        ("heltec", "`feature_flags`"),
+        ("pace", "`sleep_voltage`"),
+    ],
+)
+def test_failure_16_a_bms_that_sleeps_has_a_warning_that_names_the_setting(name, setting):
+    note = load(name).schema.notes["sleep"]
+    assert "the zero limits can keep it asleep" in note
+    assert setting in note
+
+
+@pytest.mark.parametrize("name", ["eg4-ll", "expertpower", "jk-pb", "seplos-v3"])
+def test_failure_15_a_bms_that_polls_its_neighbours_has_a_note_on_it(name):
+    notes = load(name).schema.notes
+    assert any("master" in notes.get(topic, "") for topic in ("wiring", "dip"))

@@ -19,7 +19,7 @@ from bridge.modbus.master import Master
 from bridge.modbus.messages import LineEvent, Outcome, ReadRequest
 from bridge.modbus.port import PortSettings
 from bridge.modbus.serial_port import open_port
-from tests.support.wire import FakeBms, live_block, reply
+from tests.support.wire import FakeBms, live_block, reply, with_crc
 
 POLL = ReadRequest(1, 4, 0x1000, 23)
 
@@ -33,7 +33,7 @@ def on_port(bms, steps, report=lambda _: None):
     return asyncio.run(main())
 
 
-def test_a_reply_that_was_waiting_before_the_request_is_discarded():
+def test_failure_10_a_reply_that_was_waiting_before_the_request_is_discarded():
     async def steps(master):
         bms.write(reply(1, live_block({0x1000: 1})))
         await asyncio.sleep(0.1)
@@ -43,7 +43,7 @@ def test_a_reply_that_was_waiting_before_the_request_is_discarded():
         assert on_port(bms, steps).data == live_block()
 
 
-def test_a_late_reply_is_not_taken_for_another_read_of_the_same_size():
+def test_failure_10_a_late_reply_is_not_taken_for_another_read_of_the_same_size():
     class SlowOnce(FakeBms):
         def answer(self, request):
             if len(self.requests) == 1:
@@ -56,6 +56,25 @@ def test_a_late_reply_is_not_taken_for_another_read_of_the_same_size():
 
     with SlowOnce() as bms:
         assert on_port(bms, steps) == (Outcome.TIMEOUT, b"\xbb\xbb")
+
+
+@pytest.mark.parametrize("scheme", ["serial", "rtu-tcp", "tcp"])
+def test_failure_35_a_poll_of_unit_5_has_these_bytes_on_the_wire(scheme):
+    async def poll(path, timeout):
+        with Master(PortSettings(path, 9600)) as master:
+            return await master.ask(ReadRequest(5, 4, 0x1000, 23), timeout)
+
+    if scheme == "serial":
+        with FakeBms(units=[5]) as bms:
+            assert asyncio.run(poll(bms.path, 5)).data == live_block()
+        (sent,) = bms.requests
+    else:
+        with socket.create_server(("127.0.0.1", 0)) as server:
+            asyncio.run(poll(f"{scheme}://127.0.0.1:{server.getsockname()[1]}", 0.01))
+            with server.accept()[0] as connection:
+                sent = connection.recv(99)
+    body = bytes.fromhex("05 04 1000 0017")
+    assert sent == (bytes.fromhex("0001 0000 0006") + body if scheme == "tcp" else with_crc(body))
 
 
 def test_the_gap_is_kept_between_a_reply_and_the_next_request():
@@ -103,7 +122,7 @@ def test_requests_that_a_stuck_adapter_holds_are_dropped_with_the_port():
     near, far = os.openpty()
     queued, delivered = asyncio.run(main()), 0
     os.close(far)
-    with open(near, "rb", buffering=0) as line, contextlib.suppress(OSError):
+    with os.fdopen(near, "rb", buffering=0) as line, contextlib.suppress(OSError):
         while chunk := line.read(4096):
             delivered += len(chunk)
     assert delivered < queued

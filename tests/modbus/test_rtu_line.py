@@ -106,7 +106,7 @@ def test_no_single_wrong_bit_gets_through_and_none_costs_the_time_out():
 
 
 @pytest.mark.parametrize("frame", [reply(1, DATA, function=3), reply(1, DATA[:-2]), GOOD[:-1]])
-def test_a_frame_from_the_unit_that_does_not_fit_the_request_is_garbled(bench, frame):
+def test_failure_10_a_frame_from_the_unit_that_does_not_fit_the_request_is_garbled(bench, frame):
     assert bench.ask(POLL, frame) == Reply(Outcome.GARBLED)
 
 
@@ -137,6 +137,25 @@ def test_what_does_not_come_from_the_unit_is_a_time_out(bench, script):
     assert bench.ask(POLL, *script) == Reply(Outcome.TIMEOUT)
 
 
+def test_failure_11_an_echo_is_stripped_wherever_it_is_cut_and_alone_is_a_time_out(bench):
+    for place in range(len(ECHO + GOOD)):
+        assert bench.ask(POLL, *cut(ECHO + GOOD, [place])) == OK
+    assert bench.ask(POLL, ECHO) == Reply(Outcome.TIMEOUT)
+    assert set(bench.events) == {LineEvent.ECHO}
+
+
+def test_failure_12_a_reply_of_69_bytes_may_come_in_pieces_16_ms_apart(bench):
+    read, data = ReadRequest(1, 4, 0x1000, 32), bytes(range(64))
+    frame = reply(1, data)
+    found = bench.ask(read, frame[:32], 0.016, frame[32:64], 0.016, frame[64:])
+    assert (found, bench.events) == (Reply(Outcome.OK, data), [LineEvent.PIECES])
+
+
+def test_failure_12_pieces_do_not_put_off_the_deadline(bench):
+    trickle = [step for byte in GOOD for step in (bytes([byte]), 0.016)]
+    assert bench.ask(POLL, *trickle) == Reply(Outcome.GARBLED)
+
+
 def test_unit_0_takes_only_its_own_reply(bench):
     request = ReadRequest(0, 4, 0x1000, 23)
     assert bench.ask(request, WRONG, reply(0, DATA)) == OK
@@ -158,7 +177,7 @@ def test_an_echo_that_has_the_form_of_the_reply_is_not_taken_for_it(bench):
 
 class TestALateReply:
     @pytest.mark.parametrize("request_", [POLL, TWIN])
-    def test_is_waited_out_before_the_like_is_asked_again(self, bench, request_):
+    def test_failure_10_is_waited_out_before_the_like_is_asked_again(self, bench, request_):
         bench.ask(POLL)
         assert bench.line.free_at(request_) == 2 * TIMEOUT
         assert bench.ask(request_, GOOD, overheard=WRONG) == OK
@@ -224,15 +243,15 @@ class TestALateReply:
 
 
 class TestAnotherMaster:
-    def test_asking_the_same_unit_for_as_much_gets_its_own_reply(self, bench):
+    def test_failure_15_asking_the_same_unit_for_as_much_gets_its_own_reply(self, bench):
         assert bench.ask(POLL, TWIN_REQUEST, WRONG) == Reply(Outcome.GARBLED)
         assert bench.events == [LineEvent.OTHER_MASTER]
 
-    def test_whose_request_is_still_open_is_reckoned_with(self, bench):
+    def test_failure_15_whose_request_is_still_open_is_reckoned_with(self, bench):
         assert bench.ask(POLL, WRONG, GOOD, overheard=TWIN_REQUEST) == Reply(Outcome.GARBLED)
         assert bench.ask(POLL, GOOD) == OK
 
-    def test_whose_exchange_is_over_changes_nothing(self, bench):
+    def test_failure_15_whose_exchange_is_over_changes_nothing(self, bench):
         assert bench.ask(POLL, GOOD, overheard=TWIN_REQUEST + WRONG) == OK
         assert bench.events == [LineEvent.OTHER_MASTER]
 

@@ -184,3 +184,11 @@ def test_a_voltage_limit_that_a_rack_lowers_is_passed_on_within_seconds():
             answer.overwrite(2, (530).to_bytes(2))
 
     assert port("bmser-hv").run(118, fault).values("charge_voltage_limit").count(53)
+
+
+def test_failure_16_a_pack_that_slept_for_an_hour_is_read_again_when_it_wakes():
+    line = port("daly-81")
+    line.run(3630, lambda answer: 10 < answer.at < 3610 and answer.lose())
+    times = [reading.at for reading in line.readings["0"] if "voltage" in reading.values]
+    assert not [at for at in times if 11 < at < 3610], "nothing old is passed off as new"
+    assert min(at for at in times if at > 3610) < 3615

@@ -76,7 +76,7 @@ def test_only_a_time_out_ends_a_turn(outcome):
     assert line.cycle() == ["1.flags", "1.cells", "1.live"], "the next turn resumes there"
 
 
-def test_absent_packs_share_one_time_out_a_cycle():
+def test_failure_14_absent_packs_share_one_time_out_a_cycle():
     line = Polling(addresses=[1, 2, 3]).run(2)
     line.failing = {1: Outcome.TIMEOUT, 2: Outcome.TIMEOUT}
     assert [live(line.cycle()) for _ in range(6)] == [
@@ -89,13 +89,23 @@ def test_absent_packs_share_one_time_out_a_cycle():
     ]
 
 
-def test_units_that_are_dead_from_the_start_do_not_starve_the_live_one():
+def test_failure_14_units_that_are_dead_from_the_start_do_not_starve_the_live_one():
     line = Polling(addresses=list(range(16)))
     line.failing = dict.fromkeys(range(1, 15), Outcome.TIMEOUT)
     line.run(30)
     assert longest_pause(line.times("0.live")) <= TIMEOUT + 3 * EXCHANGE
     assert longest_pause(line.times("15.live")) <= TIMEOUT + 4 * EXCHANGE
     assert all(len(line.times(f"{dead}.live")) >= 3 for dead in range(1, 15))
+
+
+def test_failure_14_two_silent_packs_of_eight_are_given_up_at_their_first_block():
+    line = Polling("pace", addresses=list(range(1, 9))).run(10)
+    line.failing = {2: Outcome.TIMEOUT, 5: Outcome.TIMEOUT}
+    line.run(10)
+    for _ in range(20):
+        asked = [int(name[0]) for name in line.cycle()]
+        assert asked.count(2) + asked.count(5) == 1
+        assert all(asked.count(healthy) >= 3 for healthy in (1, 3, 4, 6, 7, 8))
 
 
 def test_one_lost_reply_costs_its_pack_one_cycle_even_beside_a_dead_one():
