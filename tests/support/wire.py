@@ -49,8 +49,11 @@ def reply(unit, data, function=4):
     return with_crc(bytes([unit, function, len(data)]) + data)
 
 
-def eventually(probe, what, patience=15.0):
-    """The patience only ends a test that has failed; no test passes by being quick."""
+def eventually(probe, what, patience=60.0):
+    """The patience only ends a test that has failed; no test passes by being quick.
+
+    A test's first wait includes the command's start, which can exceed 15 s under load.
+    """
     deadline = time.monotonic() + patience
     while not (found := probe()):
         assert time.monotonic() < deadline, f"never saw {what}"
