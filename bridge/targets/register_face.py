@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 from bridge.battery.commands import Command, Controls, Refusal
 from bridge.battery.values import Value
+from bridge.battery.view import BankView
 from bridge.mapping.register_map import RegisterMap, Writable
 from bridge.modbus.messages import ExceptionCode, ReadRequest
 from bridge.modbus.slave import Client
@@ -46,6 +47,7 @@ class RegisterFace:
         self._clock = clock
         self._started = clock()
         self._heartbeat = 0
+        self._last_read: tuple[object, bytes | None] = None, None
         self._words = {address: it.initial for address, it in registers.writables.items()}
         self._changed_at = dict.fromkeys(registers.writables, self._started)
         self._refusals = Notice(log)
@@ -68,11 +70,11 @@ class RegisterFace:
             "control.failed": status.failed,
             **self._written(now),
         }
-        bank = self._map.scopes.of(self._board.view(now), more)
-        if not bank.get("lost"):
-            self._heartbeat = int(now - self._started)
-        bank["gateway.heartbeat"] = self._heartbeat
-        data = self._map.render(request.function, request.start, request.count, bank)
+        view, second = self._board.view(now), int(now - self._started)
+        # Clients tend to ask for the same, more often than it changes.
+        if (occasion := (view, more, second, request)) != self._last_read[0]:
+            self._last_read = occasion, self._render(request, view, more, second)
+        data = self._last_read[1]
         if data is None:
             return ExceptionCode.ILLEGAL_ADDRESS
         if self.readers.note(client, request, now):
@@ -96,6 +98,15 @@ class RegisterFace:
         for command in commands:
             self._controls.submit(command, f"{client.host} on {self._name}")
         return None
+
+    def _render(
+        self, request: ReadRequest, view: BankView, more: dict[str, Value | None], second: int
+    ) -> bytes | None:
+        bank = self._map.scopes.of(view, more)
+        if not bank.get("lost"):
+            self._heartbeat = second
+        bank["gateway.heartbeat"] = self._heartbeat
+        return self._map.render(request.function, request.start, request.count, bank)
 
     def _refused(
         self, command: Command, refusal: Refusal, client: Client, now: float

@@ -63,6 +63,11 @@ def test_rule_6_a_lower_term_of_the_bank_does_not_hide_a_new_weakest_pack(term):
     assert urgent(term=term, charge_current_limit=40.0)
 
 
+def test_each_direction_is_held_against_its_own_limit():
+    assert urgent(term=Term.STALE, discharge_current_limit=40.0)
+    assert not urgent(term=Term.STALE, charge_current_limit=40.0)
+
+
 def test_a_first_whole_reading_and_a_nearer_deadline_are_urgent():
     line = Timeline()
     state, track = line.hear(0.0), line.tracks["a"]

@@ -28,7 +28,7 @@ def test_a_pack_without_a_whole_reading_shows_nothing_and_is_waited_for_from_the
     line.tell(10.0, "b", soc=None)
     waiting, lost = views(line, 12.9)[1], views(line, 13.0)[1]
     assert (waiting.link, waiting.values, waiting.alarms) == (Link.WAITING, {}, set())
-    assert (lost.link, lost.values) == (Link.LOST, {})
+    assert (lost.link, lost.values, lost.alarms) == (Link.LOST, {}, {protection("bms_lost")})
 
 
 def test_the_nameplate_is_that_of_all_packs_under_the_banks_own_maximum():
