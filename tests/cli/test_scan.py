@@ -8,9 +8,11 @@ import os
 import socket
 import socketserver
 import struct
+import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 import yaml
@@ -18,8 +20,8 @@ import yaml
 from bridge.config import load_config
 from bridge.mapping.catalog import built_in_profiles, load_bms_profile
 from bridge.scan.probes import Search
-from tests.support.command import ROOT, Running, call
-from tests.support.wire import FakeBms, live_block, reply, with_crc
+from tests.support.command import COMMAND, ROOT, Running, call
+from tests.support.wire import FakeBms, Terminal, live_block, reply, with_crc
 
 # The usual baud rate and address of each.
 USUAL = {
@@ -260,16 +262,26 @@ def test_a_silent_line_gets_only_reads_and_then_advice(invoke):
     assert {request[:2] for request in bms.requests} == {bytes([unit, 4]) for unit in range(16)}
 
 
+class Screen(Terminal):
+    shown = b""
+
+    def consume(self, pending):
+        self.shown += pending
+        return b""
+
+
 def test_a_terminal_gets_a_bar_and_a_users_profile_its_path(tmp_path, loaded):
     own = tmp_path / "my rack.yaml"
     own.write_text((ROOT / "mappings/bms/tianpower.yaml").read_text())
     environment = os.environ | {"TTY_COMPATIBLE": "1", "TTY_INTERACTIVE": "1", "TERM": "xterm"}
-    with AtEveryAddress() as bms:
-        arguments = "scan", bms.path, "--profile", own.name, *PATIENT
-        result = call(*arguments, cwd=tmp_path, env=environment)
-    assert "identifying address 1" in result.stderr
-    assert "scanning, " not in result.stderr
-    assert loaded(result.stdout)["sources"][0]["profile"] == str(own.resolve())
+    with AtEveryAddress() as bms, Screen() as screen, Path(screen.path).open("wb") as stderr:
+        command = [COMMAND, "scan", bms.path, "--profile", own.name, *PATIENT]
+        printed = subprocess.check_output(
+            command, cwd=tmp_path, env=environment, stderr=stderr, text=True
+        )
+    assert b"identifying address 1" in screen.shown
+    assert b"scanning, " not in screen.shown
+    assert loaded(printed)["sources"][0]["profile"] == str(own.resolve())
 
 
 def test_the_whole_search_starts_with_the_usual_places_and_covers_the_switches():
