@@ -275,7 +275,7 @@ def test_a_terminal_gets_a_bar_and_a_users_profile_its_path(tmp_path, loaded):
     own.write_text((ROOT / "mappings/bms/tianpower.yaml").read_text())
     environment = os.environ | {"TTY_COMPATIBLE": "1", "TTY_INTERACTIVE": "1", "TERM": "xterm"}
     with AtEveryAddress() as bms, Screen() as screen, Path(screen.path).open("wb") as stderr:
-        command = [COMMAND, "scan", bms.path, "--profile", own.name, *PATIENT]
+        command = [COMMAND, "scan", bms.path, "--profile", own.name, *map(str, PATIENT)]
         printed = subprocess.check_output(
             command, cwd=tmp_path, env=environment, stderr=stderr, text=True
         )
