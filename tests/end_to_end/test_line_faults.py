@@ -31,6 +31,14 @@ def instead(spoil):
     return lambda bms, request, good: bms.write(spoil(request, good))
 
 
+def lookalike_master(bms, _request, _good):
+    """Kept up, this makes every reply doubtful and the pack lost, as docs/line.md says."""
+    bms.write(FOREIGN_POLL + reply(1, POISON))
+    bms.lookalikes += 1
+    if bms.lookalikes == 2:
+        bms.fault = None
+
+
 FAULTS = {
     "corrupt": ("garbled", instead(lambda _, good: reply(1, POISON)[:-2] + good[-2:])),
     "truncated": ("garbled", instead(lambda *_: reply(1, POISON)[:-5])),
@@ -42,12 +50,13 @@ FAULTS = {
     "late": ("late_reply", late(0.45)),
     "very late": ("late_reply", late(0.8)),
     "other unit": ("other_unit", instead(lambda *_: reply(2, POISON))),
-    "other master": ("other_master", instead(lambda *_: FOREIGN_POLL + reply(1, POISON))),
+    "other master": ("other_master", lookalike_master),
 }
 
 
 class FaultyBms(FakeBms):
     fault = None
+    lookalikes = 0
 
     def answer(self, request):
         good = super().answer(request)
