@@ -11,12 +11,20 @@ from typing import TypeVar
 
 from bridge.battery.commands import Command
 from bridge.battery.nameplate import Nameplate
-from bridge.config_control import cautions, charging, currents, pack_rating
+from bridge.config_control import (
+    cautions,
+    charging,
+    check_ignored_probes,
+    currents,
+    pack_rating,
+    pack_settings,
+    surge_time,
+)
 from bridge.config_recorder import recorder_settings
 from bridge.config_salvage import read_schema
 from bridge.config_schema import SourceSchema
 from bridge.config_targets import Target, TargetBuilder
-from bridge.control.settings import ControlSettings, PackRating
+from bridge.control.settings import ControlSettings, PackRating, PackSettings
 from bridge.mapping.bms_commands import command_steps
 from bridge.mapping.bms_compiler import compile_bms_profile
 from bridge.mapping.bms_profile import BmsProfile
@@ -62,7 +70,8 @@ def build_config(document: Document, load: Callable[[str], Profile] | None = Non
     for index, source in enumerate(schema.sources):
         builder.add_source(("sources", index), source)
     ports = tuple(builder.ports.values())
-    plate = Nameplate(rating, sum(len(port.packs) for port in ports) or 1, currents(schema.bank))
+    ratings = tuple(builder.packs[plan.name].rating for port in ports for plan in port.packs)
+    plate = Nameplate(rating, len(ratings) or 1, currents(schema.bank), ratings)
     faces = TargetBuilder(
         file.parent, plate, builder.ports, schema.monitor.listen, builder.default_name, faults
     )
@@ -85,6 +94,8 @@ def build_config(document: Document, load: Callable[[str], Profile] | None = Non
         discharge_grace=schema.failsafe.discharge_grace,
         on_pack_lost=schema.bank.on_pack_lost,
         charging=charging(schema, faults),
+        packs=builder.packs,
+        surge_time=surge_time(schema.failsafe),
     )
     faults.raise_any()
     if not faces.targets:
@@ -151,6 +162,7 @@ class _SourceBuilder:
     def __init__(self, load: Callable[[str], Profile], rating: PackRating, faults: Faults) -> None:
         self._rating = rating
         self.ports: dict[str, PortPlan] = {}
+        self.packs: dict[str, PackSettings] = {}
         self._faults = faults
         self._load = cache(load)
         self.profiles: dict[str, BmsProfile] = {}
@@ -162,6 +174,8 @@ class _SourceBuilder:
             self._check_repeats(path, source.addresses or [])
             return
         self._check_control(path, source, profile)
+        with self._faults.at(*path, "ignore_probes"):
+            check_ignored_probes(source, profile)
         line = profile.schema.line
         baudrate = _given(source.baudrate, line.baudrate)
         settings = PortSettings(source.port, baudrate, line.parity, line.stop_bits)
@@ -192,6 +206,7 @@ class _SourceBuilder:
             )
             with self._faults.at(*path, "addresses", *([index] if source.addresses else [])):
                 self._check_pack(pack, port)
+                self.packs[pack.name] = pack_settings(source, profile, self._rating)
                 port = self.ports[key] = replace(
                     port, poll_interval=min(interval, port.poll_interval), packs=(*port.packs, pack)
                 )

@@ -5,12 +5,25 @@ from dataclasses import fields, replace
 from bridge.battery.alarms import Direction
 from bridge.battery.chemistry import CHEMISTRIES, Chemistry
 from bridge.battery.chemistry_checks import contradictions
-from bridge.config_schema import BankSchema, ConfigSchema, PackSchema
-from bridge.control.settings import Charging, ChargingMode, PackRating
+from bridge.config_schema import (
+    BankSchema,
+    ConfigSchema,
+    FailsafeSchema,
+    PackSchema,
+    SourcePackSchema,
+    SourceSchema,
+)
+from bridge.control.settings import Charging, ChargingMode, PackRating, PackSettings, ProbeSettings
+from bridge.mapping.bms_profile import BmsProfile
 from bridge.mapping.validation import Faults
 
+# An off-grid house has nothing else to start its motors from.
+OFF_GRID_SURGE_TIME = 5.0
 
-def currents(schema: PackSchema | BankSchema) -> dict[Direction, float]:
+_PROBES = "cell_temperatures"
+
+
+def currents(schema: PackSchema | SourcePackSchema | BankSchema) -> dict[Direction, float]:
     given = {
         Direction.CHARGE: schema.max_charge_current,
         Direction.DISCHARGE: schema.max_discharge_current,
@@ -35,6 +48,39 @@ def pack_rating(schema: ConfigSchema, faults: Faults) -> PackRating:
         key = next(key for key in contradiction.keys if key in overrides)
         faults.add(("pack", key), contradiction.message)
     return PackRating(chemistry, pack.cells, currents(pack), pack.capacity)
+
+
+def pack_settings(source: SourceSchema, profile: BmsProfile, rating: PackRating) -> PackSettings:
+    own = replace(
+        rating,
+        max_current={**rating.max_current, **currents(source.pack)},
+        capacity=source.pack.capacity or rating.capacity,
+    )
+    broken, (coldest, hottest) = profile.schema.broken_probe, ProbeSettings().broken_range
+    probes = ProbeSettings(
+        ignored=frozenset(source.ignore_probes),
+        is_listed=_PROBES in profile.values,
+        broken_range=(broken.at_most or coldest, broken.at_least or hottest),
+    )
+    return PackSettings(own, probes, has_own_capacity=source.pack.capacity is not None)
+
+
+def check_ignored_probes(source: SourceSchema, profile: BmsProfile) -> None:
+    """Raises ValueError for a probe that the BMS cannot have, and if none would be left."""
+    most, hint = profile.most_probes, ""
+    if _PROBES not in profile.values:
+        most, hint = 2, ": 1 for its `temperature_min`, and 2 for its `temperature_max`"
+    if most is None or not source.ignore_probes:
+        return
+    if max(source.ignore_probes) > most:
+        raise ValueError(f"`{profile.name}` has at most {most} cell probes{hint}")
+    if len(set(source.ignore_probes)) == most:
+        raise ValueError("leaves no probe, and charging needs one cell temperature")
+
+
+def surge_time(failsafe: FailsafeSchema) -> float:
+    usual = OFF_GRID_SURGE_TIME if failsafe.discharge_grace else 0.0
+    return usual if failsafe.surge_time is None else failsafe.surge_time
 
 
 def charging(schema: ConfigSchema, faults: Faults) -> Charging:

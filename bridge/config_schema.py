@@ -16,6 +16,7 @@ from bridge.config_values import (
     VoltageCurve,
     address_list,
     chemistry_key,
+    probe_list,
     word_of,
 )
 from bridge.control.settings import ChargingMode, OnPackLost
@@ -94,6 +95,7 @@ Section = BeforeValidator(
     also_takes({"type": "null"})(lambda value: {} if value is None else value)
 )
 Network = Annotated[Any, AfterValidator(_network)]
+ProbeNumber = Annotated[int, Field(ge=1, le=1024)]
 
 
 class PackSchema(Schema):
@@ -108,6 +110,7 @@ class PackSchema(Schema):
     rebulk_voltage: CellVolts | None = None
     nominal_voltage: CellVolts | None = None
     discharge_voltage: CellVolts | None = None
+    ruined_voltage: CellVolts | None = None
     safe_voltage: CellRange | None = None
     possible_voltage: CellRange | None = None
     charge_hysteresis: CellVolts | None = None
@@ -116,6 +119,12 @@ class PackSchema(Schema):
     discharge_by_voltage: VoltageCurve | None = None
     charge_by_temperature: TemperatureCurve | None = None
     discharge_by_temperature: TemperatureCurve | None = None
+
+
+class SourcePackSchema(Schema):
+    max_charge_current: Amperes | None = None
+    max_discharge_current: Amperes | None = None
+    capacity: AmpereHours | None = None
 
 
 class SourceSchema(Schema):
@@ -132,6 +141,8 @@ class SourceSchema(Schema):
     control: bool = False
     connect: Literal["manual", "auto"] = "manual"
     options: Annotated[dict[Identifier, Any], Section] = Field(default_factory=dict)
+    pack: Annotated[SourcePackSchema, Section] = Field(default_factory=SourcePackSchema)
+    ignore_probes: Annotated[list[ProbeNumber], BeforeValidator(probe_list)] = []
 
 
 class CanBusSchema(Schema):
@@ -191,6 +202,7 @@ class RecorderSchema(Schema):
 class FailsafeSchema(Schema):
     stale_after: Annotated[Seconds, Field(gt=0, le=300)] | None = None
     discharge_grace: Annotated[Seconds, Field(ge=0, le=86_400)] = 0.0
+    surge_time: Annotated[Seconds, Field(ge=0, le=60)] | None = None
 
 
 class ConfigSchema(Schema):

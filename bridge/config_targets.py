@@ -68,7 +68,7 @@ class TargetBuilder:
 
     def warn_of_unknown_capacity(self, sources: Iterable[BmsProfile]) -> None:
         silent = [it.name for it in sources if _CAPACITIES.isdisjoint(it.values)]
-        if not silent or self._plate.pack.capacity:
+        if not silent or self._plate.capacity:
             return
         self.warnings += (
             f"`{silent[0]}` reports no capacity, so {it.name} has none to tell its inverter; set "

@@ -42,23 +42,32 @@ def chemistry_key(name: str) -> str:
     _ADDRESS_TEXT, {"type": "array", "minItems": 1, "items": {"anyOf": [_ADDRESS, _ADDRESS_TEXT]}}
 )
 def address_list(value: object) -> list[object]:
+    return _spelt_out(value, "address", "addresses", 255)
+
+
+@also_takes({"type": ["string", "array", "integer", "null"]})
+def probe_list(value: object) -> list[object]:
+    return [] if value is None else _spelt_out(value, "probe", "probes", 1024)
+
+
+def _spelt_out(value: object, one: str, many: str, highest: int) -> list[object]:
     """Spells out runs such as `8-10` and `1-3, 5`."""
-    addresses: list[object] = []
+    numbers: list[object] = []
     for item in value if isinstance(value, list) else [value]:
-        for run in _runs(item) if isinstance(item, str) else [[item]]:
-            addresses += run
-            if len(addresses) > MAX_ADDRESSES:
-                raise ValueError(f"holds over {MAX_ADDRESSES} addresses; name each only once")
-    return addresses
+        for run in _runs(item, one, highest) if isinstance(item, str) else [[item]]:
+            numbers += run
+            if len(numbers) > MAX_ADDRESSES:
+                raise ValueError(f"holds over {MAX_ADDRESSES} {many}; name each only once")
+    return numbers
 
 
-def _runs(text: str) -> Iterator[Sequence[object]]:
+def _runs(text: str, one: str, highest: int) -> Iterator[Sequence[object]]:
     for part in re.split("[,; ]+", _THROUGH.sub("-", " ".join(text.split())).strip(",; ")):
         ends = [plain_scalar(end) for end in part.split("-")]
         if len(ends) > 2 or any(type(end) is not int for end in ends):
-            raise ValueError(f"{part[:40]!r} is no address; write them like `[1, 2]` or `1-3, 5`")
-        if not ends[0] <= ends[-1] <= 255:
-            raise ValueError(f"{part} should run upward, and no further than 255")
+            raise ValueError(f"{part[:40]!r} is no {one}; write them like `[1, 2]` or `1-3, 5`")
+        if not ends[0] <= ends[-1] <= highest:
+            raise ValueError(f"{part} should run upward, and no further than {highest}")
         yield range(ends[0], ends[-1] + 1)
 
 

@@ -18,7 +18,7 @@ from bridge.control.track import PackTrack, observe
 from bridge.control.urgency import is_urgent
 from bridge.control.views import pack_views
 from bridge.control.watchdog import first_heard, link, next_deadline, pack_status
-from bridge.monitor.events import LinkLog, StateLog
+from bridge.monitor.events import FaultLog, LinkLog, StateLog
 from bridge.runtime.notices import Notice
 from bridge.runtime.waiting import wait_until
 from bridge.state_file import Kept
@@ -52,6 +52,7 @@ class ControlLoop:
         self._doubts = {name: Notice(log, initially=_BELIEVED) for name in self._tracks}
         self._state_log = StateLog()
         self._link_log = LinkLog(self._tracks)
+        self._fault_log = FaultLog(self._tracks)
         self._news = asyncio.Event()
         self._routine: asyncio.TimerHandle | None = None
         self._stopping = False
@@ -65,12 +66,9 @@ class ControlLoop:
         track = self._tracks[pack] = observe(before, reading, self._settings)
         self._ask_for_decision(before, track)
         self._replied_at = reading.at
-        if doubt := track.doubt(self._settings):
-            message = f"{pack}: implausible reading: {doubt}"
-            self._doubts[pack].say(logging.WARNING, message, reading.at, condition="doubted")
-        else:
-            message = f"{pack}: readings are plausible again"
-            self._doubts[pack].say(logging.INFO, message, reading.at, condition=_BELIEVED)
+        # A wrong cell count is a fault, which has a line of its own.
+        if not track.cell_count.other:
+            self._log_doubt(pack, track.doubt(self._settings), reading.at)
         return reading.block not in track.rejections
 
     def hold(self, reason: Term, is_held: bool) -> None:
@@ -140,9 +138,18 @@ class ControlLoop:
             self._board.publish(state)
         return state
 
+    def _log_doubt(self, pack: str, doubt: str | None, now: float) -> None:
+        if doubt:
+            message = f"{pack}: implausible reading: {doubt}"
+            self._doubts[pack].say(logging.WARNING, message, now, condition="doubted")
+        else:
+            message = f"{pack}: readings are plausible again"
+            self._doubts[pack].say(logging.INFO, message, now, condition=_BELIEVED)
+
     def _log(self, tracks: Sequence[PackTrack], state: BankState | None, now: float) -> None:
         since = first_heard(self._tracks.values(), self._started)
         for track in tracks:
+            self._fault_log.update(track.name, track.faults, now)
             if track.deadline is not None:
                 self._link_log.update(track.name, link(track, self._settings, since, now), now)
         if state is not None:

@@ -46,6 +46,7 @@ ALARMS: Mapping[str, AlarmKind] = {
     "soc_high": AlarmKind(_CHARGE, "The state of charge is too high"),
     "soh_low": AlarmKind(_BOTH, "The pack is worn out"),
     "cell_imbalance": AlarmKind(_BOTH, "The cells' voltages are too far apart"),
+    "cell_fault": AlarmKind(_BOTH, "A cell is ruined, or reads a voltage that no cell can have"),
     "temperature_imbalance": AlarmKind(_BOTH, "The cells' temperatures are too far apart"),
     "insulation_fault": AlarmKind(_BOTH, "The insulation to earth is too low"),
     "enclosure_fault": AlarmKind(_BOTH, "The enclosure is open, damp or wet"),
@@ -57,6 +58,9 @@ ALARMS: Mapping[str, AlarmKind] = {
     "current_sign_fault": AlarmKind(_BOTH, "The current's sign contradicts the status or the SOC"),
     "internal_link_fault": AlarmKind(_BOTH, "The BMS has lost one of its own parts"),
     "bms_fault": AlarmKind(_BOTH, "The BMS reports a failure of its own"),
+    "configuration_mismatch": AlarmKind(
+        _CHARGE, "The configured chemistry or cell count does not fit the battery"
+    ),
     "pack_isolated": AlarmKind(_BOTH, "A pack has opened a switch, and the others carry on"),
     "charge_limit_ignored": AlarmKind(_CHARGE, "The inverter goes on charging past the limit"),
     "bms_lost": AlarmKind(_BOTH, "The gateway has no fresh data from a BMS"),

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
+from bridge.battery.alarms import Direction
+
 
 @dataclass(frozen=True, slots=True)
 class Curve:
@@ -48,6 +50,12 @@ class Chemistry:
     # How far a cell must come back from the end of its curve before its limit leaves zero.
     charge_hysteresis: float = 0.1
     discharge_hysteresis: float = 0.2
+    # Below this a cell is damaged, and charging it can short it inside.
+    ruined_voltage: float = 0.0
+
+    def by_temperature(self, direction: Direction) -> Curve:
+        is_charge = direction is Direction.CHARGE
+        return self.charge_by_temperature if is_charge else self.discharge_by_temperature
 
     @property
     def charge_cutoff(self) -> float:
@@ -71,6 +79,7 @@ CHEMISTRIES: Mapping[str, Chemistry] = {
         charge_by_temperature=Curve(((0, 0), (5, 0.2), (15, 1), (45, 1), (55, 0))),
         discharge_by_temperature=Curve(((-20, 0), (-10, 1), (50, 1), (60, 0))),
         safe_voltage=(2.50, 3.65),
+        ruined_voltage=2.0,
         rebulk_voltage=3.28,
         charge_hysteresis=0.10,
         discharge_hysteresis=0.20,
@@ -87,6 +96,7 @@ CHEMISTRIES: Mapping[str, Chemistry] = {
         charge_by_temperature=Curve(((0, 0), (5, 0.2), (15, 1), (35, 1), (45, 0))),
         discharge_by_temperature=Curve(((-20, 0), (-10, 1), (45, 1), (55, 0))),
         safe_voltage=(2.75, 4.20),
+        ruined_voltage=2.5,
         rebulk_voltage=3.90,
         charge_hysteresis=0.05,
         discharge_hysteresis=0.20,
@@ -103,6 +113,7 @@ CHEMISTRIES: Mapping[str, Chemistry] = {
         charge_by_temperature=Curve(((-20, 0), (0, 0.5), (10, 1), (45, 1), (55, 0))),
         discharge_by_temperature=Curve(((-30, 0), (-20, 1), (45, 1), (55, 0))),
         safe_voltage=(1.50, 2.80),
+        ruined_voltage=1.2,
         rebulk_voltage=2.40,
         charge_hysteresis=0.05,
         discharge_hysteresis=0.20,

@@ -20,3 +20,9 @@ class PackReading:
     not_provided: frozenset[str] = frozenset()
     # Why the profile itself does not believe the reply, in words.
     objection: str | None = None
+    # Limits in whose place the BMS sent its marker for "invalid". The last valid ones still count.
+    invalid: frozenset[str] = frozenset()
+    # The chemistry that the BMS says it is set to, as a key of CHEMISTRIES.
+    chemistry: str | None = None
+    # Thresholds that the limits depend on have been neither read nor refused yet.
+    awaits_thresholds: bool = False

@@ -30,6 +30,9 @@ SOMETIMES_MEASURED = (
 CEILINGS = ("charge_current_limit", "discharge_current_limit", "charge_voltage_limit")
 FLOORS = ("discharge_voltage_limit",)
 
+STALL_WARNING = Alarm("gateway_stalled", Severity.WARNING)
+STALL_PROTECTION = Alarm("gateway_stalled", Severity.PROTECTION)
+
 
 @dataclass(frozen=True, slots=True)
 class BankState:
@@ -46,6 +49,8 @@ class BankState:
     # None where the gateway does not manage the charge.
     progress: Progress | None = None
     energy: Energy = field(default_factory=Energy)
+    # With a discharge grace, DCL outlasts the lease until this moment.
+    discharge_until: float = -math.inf
 
     def current_limit(self, direction: Direction) -> Limit:
         return self.charge_current if direction is Direction.CHARGE else self.discharge_current
@@ -64,22 +69,26 @@ class BankState:
         """This state while its lease runs, and zero limits after that."""
         if now < self.valid_until:
             return self
+        stalled = self.without_charge(Term.LEASE)
+        if now < self.discharge_until:
+            alarms = self.alarms | {STALL_WARNING}
+            return replace(stalled, alarms=alarms, valid_until=self.discharge_until)
         return replace(
-            self.without_charge(Term.LEASE).without_discharge(Term.LEASE),
-            alarms=self.alarms | {Alarm("gateway_stalled", Severity.PROTECTION)},
+            stalled.without_discharge(Term.LEASE),
+            alarms=self.alarms - {STALL_WARNING} | {STALL_PROTECTION},
             valid_until=math.inf,
         )
 
-    def without_charge(self, reason: Term) -> Self:
+    def without_charge(self, reason: Term, pack: str = "", cause: str = "") -> Self:
         # Some chargers ignore a zero current limit; the float voltage holds them back.
         return replace(
             self,
-            charge_current=self.charge_current.capped(reason, 0.0),
+            charge_current=self.charge_current.capped(reason, 0.0, pack, cause),
             charge_voltage=self.charge_voltage.capped(Term.FLOAT, self.float_voltage),
         )
 
-    def without_discharge(self, reason: Term) -> Self:
-        return replace(self, discharge_current=self.discharge_current.capped(reason, 0.0))
+    def without_discharge(self, reason: Term, pack: str = "") -> Self:
+        return replace(self, discharge_current=self.discharge_current.capped(reason, 0.0, pack))
 
     def is_tighter_than(self, other: "BankState") -> bool:
         """Whether this state forbids something that `other` allows."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from bridge.battery.alarms import Alarm
+from bridge.battery.faults import Fault
 from bridge.battery.reaction import ReactionTimes
 from bridge.battery.state import BankState
 from bridge.battery.values import Values
@@ -15,6 +16,8 @@ class Link(StrEnum):
     FRESH = "fresh"
     GRACE = "grace"
     LOST = "lost"
+    # It answers, but a value that the limits need is missing or impossible.
+    FAULTY = "faulty"
 
 
 class InverterLink(StrEnum):
@@ -33,6 +36,7 @@ class PackStatus:
     values: Values
     alarms: frozenset[Alarm]
     rejected_readings: int
+    faults: tuple[Fault, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

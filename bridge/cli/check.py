@@ -16,7 +16,7 @@ from bridge.cli.arguments import add_config
 from bridge.cli.check_profile import check_profile, is_profile
 from bridge.cli.text import Row, print_section, warn
 from bridge.config import Config, load_config
-from bridge.control.settings import ControlSettings
+from bridge.control.settings import ControlSettings, PackRating, PackSettings
 from bridge.errors import InputError
 from bridge.mapping.bms_decoder import undecided_options
 from bridge.mapping.catalog import Profile
@@ -77,6 +77,9 @@ def _battery(control: ControlSettings) -> Iterator[Row]:
         cap = control.bank_max_current.get(direction)
         in_all = "" if cap is None else f", {cap:g} A in all"
         yield f"{name} current", f"at most {rating.max_current[direction]:g} A a pack{in_all}"
+    for name, pack in control.packs.items():
+        if own := ", ".join(_differences(pack, rating)):
+            yield name, own
     most = f"{rating.pack_voltage(chemistry.charge_voltage):g} V"
     if not control.is_managed:
         cap = rating.pack_voltage(control.passthrough_voltage)
@@ -86,8 +89,19 @@ def _battery(control: ControlSettings) -> Iterator[Row]:
     yield "discharge voltage", f"at least {rating.pack_voltage(chemistry.discharge_voltage):g} V"
     yield "stale after", f"{control.stale_after:.3g} s"
     yield "discharge grace", f"{control.discharge_grace:g} s"
+    yield "surge time", f"{control.surge_time:g} s"
     if len(control.required_blocks) > 1:
         yield "on pack lost", control.on_pack_lost
+
+
+def _differences(pack: PackSettings, usual: PackRating) -> Iterator[str]:
+    if pack.has_own_capacity:
+        yield f"{pack.rating.capacity:g} Ah"
+    if pack.rating.max_current != usual.max_current:
+        charge, discharge = (pack.rating.max_current[way] for way in Direction.BOTH)
+        yield f"at most {charge:g} A in and {discharge:g} A out"
+    if pack.probes.ignored:
+        yield f"ignored probes: {' '.join(map(str, sorted(pack.probes.ignored)))}"
 
 
 def _charging(config: Config) -> Iterator[Row]:

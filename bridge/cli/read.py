@@ -9,12 +9,13 @@ import json
 import sys
 from typing import Any
 
+from bridge.battery.limits import Term
 from bridge.cli.arguments import add_config, add_json
 from bridge.cli.meaning import Meaning
 from bridge.cli.silence import likely_causes
 from bridge.cli.text import print_section, warn
 from bridge.config import Config, load_config
-from bridge.control.track import doubt_about
+from bridge.control.track import doubt_about, faults_in
 from bridge.errors import DeviceError
 from bridge.mapping.bms_decoder import undecided_options
 from bridge.sources.survey import Survey, survey_port
@@ -34,22 +35,36 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.json:
         packs = [_as_json(survey, arguments.all) for survey in surveys]
         print(json.dumps({"packs": packs}, indent=2))
+    errors = [survey.error for survey in surveys if survey.error]
     for survey in surveys:
         if survey.error:
             continue
         if not arguments.json:
             _print(survey, arguments.all)
-        if doubt := doubt_about(survey.pack.name, survey.readings, config.control):
-            warn(f"{survey.pack.name}: {doubt}")
+        errors += _report_faults(survey, config)
     silent = {survey.pack.name for survey in surveys if survey.is_silent}
     for port in config.ports:
         # Where one pack answers, the line is in order.
         if all(pack.name in silent for pack in port.packs):
             title = f"Nothing answers on {port.settings.path}. Likely causes:"
             print_section(title, likely_causes(port), sys.stderr)
-    if errors := dict.fromkeys(survey.error for survey in surveys if survey.error):
-        raise DeviceError("\n".join(errors))
+    if errors:
+        raise DeviceError("\n".join(dict.fromkeys(errors)))
     return 0
+
+
+def _report_faults(survey: Survey, config: Config) -> list[str]:
+    """Warns of what is wrong with the pack, and returns what is wrong with the configuration."""
+    name = survey.pack.name
+    faults = faults_in(name, survey.readings, config.control)
+    if mismatches := [fault for fault in faults if fault.term is Term.CONFIGURATION]:
+        return [f"{name}: {fault.message}" for fault in mismatches]
+    if doubt := doubt_about(name, survey.readings, config.control):
+        warn(f"{name}: {doubt}")
+    for fault in faults:
+        if not (doubt and fault.term is Term.MEASUREMENT):
+            warn(f"{name}: {fault.message}")
+    return []
 
 
 async def _survey(config: Config, everything: bool) -> list[Survey]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from statistics import fmean
 
 from bridge.battery.alarms import Alarm, Direction, Severity
-from bridge.battery.values import Value, number
+from bridge.battery.values import Value
 from bridge.control.pack_track import PackTrack
 from bridge.control.settings import ControlSettings
 from bridge.control.terms import conducts
@@ -12,29 +12,33 @@ from bridge.control.terms import conducts
 
 def combine(tracks: Sequence[PackTrack], settings: ControlSettings) -> dict[str, Value]:
     """Combine packs that have each given a whole reading."""
-    packs = [track.last_values() for track in tracks]
-    capacities = [number(pack, "capacity_full") or settings.rating.capacity for pack in packs]
+    # What is behind two open switches is of no use to the house.
+    usable = [it for it in tracks if any(conducts(it, way) for way in Direction.BOTH)] or tracks
+    capacities = [
+        track.number("capacity_full") or settings.pack(track.name).rating.capacity
+        for track in usable
+    ]
     weights = [capacity for capacity in capacities if capacity]
     bank: dict[str, Value] = {"pack_count": len(settings.required_blocks)}
-    if len(weights) == len(packs):
+    if len(weights) == len(usable):
         bank["capacity_full"] = sum(weights)
     else:
-        weights = [1.0] * len(packs)
+        weights = [1.0] * len(usable)
 
     def by_capacity(known: list[float]) -> float:
         return fmean(known, weights)
 
-    rules: dict[str, Callable[[list[float]], float]] = {
-        "current": sum,
-        "soc": by_capacity,
-        "soh": by_capacity,
-        "cycles": max,
-        "capacity_remaining": sum,
-        "cell_voltage_min": min,
-        "cell_voltage_max": max,
+    rules: dict[str, tuple[Callable[[list[float]], float], Sequence[PackTrack]]] = {
+        "current": (sum, tracks),
+        "soc": (by_capacity, usable),
+        "soh": (by_capacity, usable),
+        "cycles": (max, tracks),
+        "capacity_remaining": (sum, usable),
+        "cell_voltage_min": (min, tracks),
+        "cell_voltage_max": (max, tracks),
     }
-    for name, rule in rules.items():
-        known = [value for pack in packs if (value := number(pack, name)) is not None]
+    for name, (rule, packs) in rules.items():
+        known = reported(packs, name)
         if len(known) == len(packs):
             bank[name] = round(rule(known), 6)
     bank["voltage"] = bus_voltage(tracks)
@@ -49,7 +53,11 @@ def combine(tracks: Sequence[PackTrack], settings: ControlSettings) -> dict[str,
 
 def bus_voltage(tracks: Sequence[PackTrack]) -> float:
     """Behind an open switch, a pack has a voltage of its own."""
-    joined = [track for track in tracks if all(conducts(track, way) for way in Direction.BOTH)]
+    joined = [
+        track
+        for track in tracks
+        if all(conducts(track, way) for way in Direction.BOTH) and "voltage" not in track.frozen
+    ]
     return round(fmean(reported(joined or tracks, "voltage")), 6)
 
 
@@ -72,5 +80,5 @@ def combined_alarms(tracks: Sequence[PackTrack]) -> frozenset[Alarm]:
 
 
 def _mean_temperature(track: PackTrack) -> float:
-    own = track.number("temperature_mean")
-    return fmean(track.temperatures()) if own is None else own
+    own = track.probes.get("temperature_mean[0]")
+    return fmean(track.temperatures()) if own is None else own.value

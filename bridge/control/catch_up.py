@@ -12,7 +12,7 @@ from bridge.battery.alarms import Direction
 from bridge.control.charge_voltage import BACKOFF_GAIN, VOLTAGE_MARGIN
 from bridge.control.pack_track import PackTrack
 from bridge.control.sample import Sample
-from bridge.control.settings import SENSOR_OFFSET, ControlSettings
+from bridge.control.settings import SENSOR_OFFSET, ControlSettings, PackRating
 
 # A pack has filled up when it is at this SOC and takes only this share of another's C-rate.
 NEARLY_FULL = 90.0
@@ -36,32 +36,42 @@ def catch_up_after(
 ) -> CatchUp | None:
     rating, chemistry = settings.rating, settings.rating.chemistry
     floor, full = map(rating.pack_voltage, (chemistry.float_voltage, chemistry.charge_voltage))
-    small = max(CAUGHT_UP * rating.max_current[Direction.CHARGE], SENSOR_OFFSET)
     if sample.current is None or sample.packs < 2:
         return None
     if sample.voltage < floor and sample.current < 0:
         return None
     excess = sample.voltage - (floor + WAITING_POINT * (full - floor))
-    has_settled = all(_has_caught_up(track, small) for track in sample.charged)
+    has_settled = all(
+        _has_caught_up(track, settings.pack(track.name).rating) for track in sample.charged
+    )
     if before is None:
-        if excess <= 0 or sample.current <= 0 or has_settled or not _has_full_pack(sample):
+        if (
+            excess <= 0
+            or sample.current <= 0
+            or has_settled
+            or not _has_full_pack(sample, settings)
+        ):
             return None
         return CatchUp(min(sample.voltage + VOLTAGE_MARGIN * rating.cells, full))
     if has_settled:
         risen = before.voltage + RISE * rating.cells * sample.seconds
         return CatchUp(min(risen, full), is_rising=True)
-    if before.is_rising or excess <= 0 or sample.current <= small:
+    if before.is_rising or excess <= 0 or sample.current <= _small_current(rating):
         return before
     return CatchUp(max(before.voltage - BACKOFF_GAIN * excess * sample.seconds, floor))
 
 
-def _has_caught_up(track: PackTrack, small: float) -> bool:
-    own = max(CAUGHT_UP * (track.number("capacity_full") or math.inf), SENSOR_OFFSET)
-    return abs(track.number("current") or 0.0) <= min(small, own)
+def _small_current(rating: PackRating) -> float:
+    return max(CAUGHT_UP * rating.max_current[Direction.CHARGE], SENSOR_OFFSET)
 
 
-def _has_full_pack(sample: Sample) -> bool:
-    capacities = [track.number("capacity_full") for track in sample.charged]
+def _has_caught_up(track: PackTrack, rating: PackRating) -> bool:
+    own = max(CAUGHT_UP * (track.capacity(rating) or math.inf), SENSOR_OFFSET)
+    return abs(track.number("current") or 0.0) <= min(_small_current(rating), own)
+
+
+def _has_full_pack(sample: Sample, settings: ControlSettings) -> bool:
+    capacities = [track.capacity(settings.pack(track.name).rating) for track in sample.charged]
     rates = [
         (track.number("current") or 0.0) / (capacity if capacity and all(capacities) else 1.0)
         for track, capacity in zip(sample.charged, capacities, strict=True)

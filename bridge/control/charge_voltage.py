@@ -5,7 +5,7 @@ battery's voltage in a step. None stands for a term that is not in force.
 """
 
 from bridge.battery.charge import Stage
-from bridge.control.sample import Sample
+from bridge.control.sample import Sample, summed
 from bridge.control.settings import SENSOR_OFFSET, ControlSettings
 
 # For each cell: by how much an inverter may disagree with the BMS about the voltage.
@@ -30,7 +30,7 @@ def descended(
     margin = VOLTAGE_MARGIN * rating.cells
     if level is None:
         level = min(sample.voltage + margin, sample.charge_voltage)
-    least = max(settings.tail_current, SENSOR_OFFSET) * sample.packs
+    least = summed(sample, settings, lambda it: max(settings.tail_current_of(it), SENSOR_OFFSET))
     is_discharging = (sample.current or 0.0) < -least
     is_pulled_down = is_discharging and sample.voltage >= level - 2 * margin
     if not is_pulled_down:

@@ -1,67 +1,62 @@
 """The limits that follow from what the packs say now. Nothing downstream can raise them."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.limits import Limit, Term
 from bridge.battery.state import BankState
 from bridge.battery.status import Link
-from bridge.control.bank import combine, combined_alarms, reported
+from bridge.control.bank import combine, combined_alarms
 from bridge.control.pack_track import PackTrack
+from bridge.control.recovery import IMBALANCE, wake_current
+from bridge.control.roster import Roster
+from bridge.control.roster import trusted_packs as trusted_packs
 from bridge.control.settings import ControlSettings, OnPackLost
-from bridge.control.terms import conducts, members, parallel_limit
-from bridge.control.watchdog import STARTUP_WAIT, first_heard, link, next_deadline
+from bridge.control.terms import conducts, is_switch_in_doubt, members, parallel_limit
+from bridge.control.voltage_limits import discharge_voltage, highest_charge_voltage, within_requests
+from bridge.control.watchdog import STARTUP_WAIT, first_heard, grace_end, next_deadline
 
 # Time for the next decision to be made at a deadline before targets count it as overdue.
 LEASE_MARGIN = 0.1
 
+_CHARGE, _DISCHARGE = Direction.CHARGE, Direction.DISCHARGE
+_LOST = Alarm("bms_lost", Severity.PROTECTION)
+
 
 def decide(
-    tracks: Sequence[PackTrack], settings: ControlSettings, started: float, now: float
+    tracks: Sequence[PackTrack],
+    settings: ControlSettings,
+    started: float,
+    now: float,
+    roster: Roster | None = None,
 ) -> BankState | None:
     """What to tell the inverter, or None while there is no truth to tell."""
     started = first_heard(tracks, started)
-    deadlines = {track.name: track.deadline for track in tracks if track.deadline is not None}
-    heard = [track for track in tracks if track.name in deadlines]
-    if not heard or (len(heard) < len(tracks) and now < started + STARTUP_WAIT):
+    roster = roster or Roster.of(tracks, settings, started, now)
+    if not roster.heard or (len(roster.heard) < len(tracks) and now < started + STARTUP_WAIT):
         return None
-
-    links = {track.name: link(track, settings, started, now) for track in tracks}
-    trusted = trusted_packs(heard, links, settings)
-    # When all packs fall silent together, all stay in the measurements, which then do not jump.
-    cutoff = max(deadlines.values()) - settings.stale_after
-    measured = [track for track in heard if deadlines[track.name] > cutoff]
-    fresh = [track for track in heard if links[track.name] is Link.FRESH]
-    carries_on = bool(fresh) and settings.on_pack_lost is OnPackLost.CONTINUE
-    # A lost pack may still conduct, so what it last said is not lifted by its silence.
-    heeded = trusted if carries_on else heard
-    charged = fresh if carries_on else trusted or heard
-    rating = settings.rating
+    rating, charged = settings.rating, members(roster.heeded, _CHARGE)
+    answering = [*roster.fresh, *roster.faulty]
     state = BankState(
-        measurements=combine(measured, settings),
-        alarms=combined_alarms(trusted),
-        charge_current=parallel_limit(charged, Direction.CHARGE, settings, now),
-        discharge_current=parallel_limit(trusted or heard, Direction.DISCHARGE, settings, now),
-        charge_voltage=_highest_charge_voltage(members(heeded, Direction.CHARGE), settings),
-        discharge_voltage=max(
-            [
-                rating.pack_voltage(rating.chemistry.discharge_voltage),
-                *reported(heeded, "discharge_voltage_limit"),
-            ]
-        ),
+        measurements=combine(_measured(roster, settings), settings),
+        alarms=combined_alarms([*roster.trusted, *roster.faulty]),
+        charge_current=parallel_limit(answering or roster.heeded, _CHARGE, settings, now),
+        discharge_current=_discharge_limit(roster, settings, now),
+        charge_voltage=highest_charge_voltage(charged, settings),
+        discharge_voltage=discharge_voltage(members(roster.heeded, _DISCHARGE), settings),
         float_voltage=rating.pack_voltage(rating.chemistry.float_voltage),
         valid_until=next_deadline(tracks, settings, started, now) + LEASE_MARGIN,
+        discharge_until=grace_end(tracks, settings, now) + LEASE_MARGIN,
     )
-    state = _under_bms_voltage(state, members(heeded, Direction.CHARGE), settings)
-    if len(trusted) < len(heeded):
-        before = parallel_limit(heard, Direction.DISCHARGE, settings, now)
-        remaining = min(before.value, state.discharge_current.value)
-        state = replace(
-            state, discharge_current=state.discharge_current.capped(Term.STALE, remaining)
-        )
-    return _fail_safe(state, links, settings.on_pack_lost)
+    state = _unwatched_charge(within_requests(state, charged, settings), roster, settings, now)
+    state = _unwatched_discharge(state, roster, settings.on_pack_lost)
+    if state.charge_current.value > 0:
+        # As protections, these would make the inverter refuse the charge that is to end them.
+        hindering = state.alarms & {IMBALANCE, _LOST}
+        warnings = {Alarm(alarm.name, Severity.WARNING) for alarm in hindering}
+        state = replace(state, alarms=state.alarms - hindering | warnings)
+    return state
 
 
 def stopped(state: BankState, settings: ControlSettings) -> BankState:
@@ -70,52 +65,75 @@ def stopped(state: BankState, settings: ControlSettings) -> BankState:
     return state if settings.discharge_grace else state.without_discharge(Term.SHUTDOWN)
 
 
-def trusted_packs(
-    heard: Sequence[PackTrack], links: Mapping[str, Link], settings: ControlSettings
-) -> list[PackTrack]:
-    """Grace is for a house that has nothing else, not for a pack that another has outlived."""
-    carrying = [track.deadline or 0.0 for track in heard if conducts(track, Direction.DISCHARGE)]
-    last_answer = max(carrying, default=-math.inf) - settings.stale_after
-    return [
-        track
-        for track in heard
-        if links[track.name] is Link.FRESH
-        or (links[track.name] is Link.GRACE and (track.deadline or 0.0) > last_answer)
-    ]
+def _measured(roster: Roster, settings: ControlSettings) -> list[PackTrack]:
+    """When all packs fall silent together, all stay in the measurements, which then do not jump."""
+    cutoff = max(track.deadline or 0.0 for track in roster.heard) - settings.stale_after
+    known = {track.name for track in (*roster.trusted, *roster.faulty)}
+    return [it for it in roster.heard if (it.deadline or 0.0) > cutoff or it.name in known]
 
 
-def _highest_charge_voltage(tracks: Sequence[PackTrack], settings: ControlSettings) -> Limit:
-    rating = settings.rating
-    voltage = rating.chemistry.charge_voltage
-    if not settings.is_managed and len(reported(tracks, "charge_voltage_limit")) == len(tracks):
-        voltage = settings.passthrough_voltage
-    return Limit({Term.CHEMISTRY: rating.pack_voltage(voltage)})
+def _discharge_limit(roster: Roster, settings: ControlSettings, now: float) -> Limit:
+    """The packs that can be relied on carry it, and all that may conduct beside them bind it."""
+    sharing = [track for track in roster.trusted if not is_switch_in_doubt(track, _DISCHARGE)]
+    limit = parallel_limit(sharing or roster.heeded, _DISCHARGE, settings, now)
+    if len(sharing) == len(roster.heeded) or not roster.trusted:
+        return limit
+    if not sharing:
+        return limit.capped(Term.MEASUREMENT, 0.0, roster.trusted[0].name)
+    # Any of the others may conduct or not, so each may have to bear its share beside these alone.
+    names = {track.name for track in sharing}
+    others = [it for it in roster.heeded if it.name not in names and conducts(it, _DISCHARGE)]
+    for track in others:
+        beside = parallel_limit([*sharing, track], _DISCHARGE, settings, now)
+        if beside.value < limit.value:
+            reason = beside.reason
+            origin = beside.packs.get(reason, ""), beside.causes.get(reason, "")
+            limit = limit.capped(reason, beside.value, *origin)
+    absent = {it.name for it in roster.heeded} - {it.name for it in sharing}
+    faulty = [track for track in roster.faulty if conducts(track, _DISCHARGE)]
+    for term, tracks in ((Term.STALE, roster.silent), (Term.MEASUREMENT, faulty)):
+        for track in tracks:
+            if track.name in absent:
+                limit = limit.capped(term, limit.value, track.name)
+    return limit
 
 
-def _under_bms_voltage(
-    state: BankState, tracks: Sequence[PackTrack], settings: ControlSettings
+def _unwatched_charge(
+    state: BankState, roster: Roster, settings: ControlSettings, now: float
 ) -> BankState:
-    rating = settings.rating
-    for voltage in reported(tracks, "charge_voltage_limit"):
-        if voltage < rating.pack_voltage(rating.chemistry.nominal_voltage):
-            # It can only mean "stop". Passed on, it would make inverters empty the battery.
-            state = state.without_charge(Term.BMS)
-        else:
-            state = replace(state, charge_voltage=state.charge_voltage.capped(Term.BMS, voltage))
-    return state
-
-
-def _fail_safe(state: BankState, links: Mapping[str, Link], policy: OnPackLost) -> BankState:
-    present = set(links.values())
-    if Link.WAITING in present:
-        state = state.without_charge(Term.STARTUP)
-    if not present & {Link.GRACE, Link.LOST}:
+    if roster.waiting:
+        state = state.without_charge(Term.STARTUP, roster.waiting[0].name)
+    if not roster.silent or roster.carries_on:
         return state
-    if policy is not OnPackLost.CONTINUE or Link.FRESH not in present:
-        state = state.without_charge(Term.STALE)
-    severity = Severity.WARNING
-    stops = policy is OnPackLost.STOP and Link.LOST in present
-    if stops or not present & {Link.FRESH, Link.GRACE}:
-        state = state.without_discharge(Term.STALE)
-        severity = Severity.PROTECTION
-    return replace(state, alarms=state.alarms | {Alarm("bms_lost", severity)})
+    offers = {it.name: wake_current(it, settings.pack(it.name).rating, now) for it in roster.silent}
+    least = min(roster.silent, key=lambda track: offers[track.name])
+    curve = settings.rating.chemistry.charge_by_temperature
+    is_mild = any(
+        now < track.temperature_deadline() and all(map(curve, track.thermometry.extremes))
+        for track in roster.fresh
+    )
+    if not (offers[least.name] and is_mild):
+        return state.without_charge(Term.STALE, roster.name(least))
+    return replace(
+        state,
+        charge_current=state.charge_current.capped(Term.WAKE, offers[least.name], least.name),
+        charge_voltage=state.charge_voltage.capped(Term.FLOAT, state.float_voltage),
+    )
+
+
+def _unwatched_discharge(state: BankState, roster: Roster, policy: OnPackLost) -> BankState:
+    has_none = not roster.trusted
+    faulty = [track for track in roster.faulty if has_none or conducts(track, _DISCHARGE)]
+    for tracks, term, alarm in (
+        (roster.silent, Term.STALE, "bms_lost"),
+        (faulty, Term.MEASUREMENT, "measurement_fault"),
+    ):
+        lost = [track for track in tracks if roster.ages[track.name] is Link.LOST]
+        stopping = tracks if has_none else lost if policy is OnPackLost.STOP else []
+        warning, protection = (Alarm(alarm, severity) for severity in Severity)
+        if stopping:
+            state = state.without_discharge(term, roster.name(stopping[0]))
+            state = replace(state, alarms=state.alarms - {warning} | {protection})
+        elif tracks:
+            state = replace(state, alarms=state.alarms | {warning})
+    return state

@@ -6,9 +6,18 @@ from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from bridge.battery.alarms import Alarm, Direction, Severity
+from bridge.battery.chemistry import Chemistry
+from bridge.battery.faults import Fault
+from bridge.battery.nameplate import PackRating
 from bridge.battery.values import ESSENTIAL, Value, Values
+from bridge.control.belief.cell_count import CellCount
+from bridge.control.belief.chemistry_fit import ChemistryFit
+from bridge.control.belief.frozen_data import Standstill
+from bridge.control.belief.switches import OpenSwitch
+from bridge.control.belief.temperatures import Temperatures
 from bridge.control.settings import ControlSettings
 from bridge.control.soc import SocStep, SocTrend
+from bridge.control.surge import Dips
 from bridge.control.taper import Taper
 
 _T = TypeVar("_T")
@@ -32,17 +41,30 @@ class Dated(Generic[_T]):
 class Rejection:
     reason: str
     alarms: frozenset[Alarm]
-    # Protections that the rejected reading before it showed too.
+    # The alarms that count for the block while the rejection lasts.
     confirmed: frozenset[Alarm]
     values: Values = field(default_factory=dict)
     expires: float = -math.inf
+    # It is not a single slip after a good reading, so its sound values and its alarms count.
+    lasts: bool = False
+    # The values that it rests on.
+    doubted: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True, slots=True)
+class Sag:
+    """The lowest cell's recent dips, and the cut that is put off while DCL rides through one."""
+
+    dips: Dips = field(default_factory=Dips)
+    share: float = 1.0
+    until: float = math.inf
 
 
 @dataclass(frozen=True, slots=True)
 class PackTrack:
     name: str
     values: Mapping[str, Dated[Value]] = field(default_factory=dict)
-    # Each cell temperature ages by itself, so that one broken probe costs only that probe.
+    # The probes that measure, and those that have ceased to. `thermometry` has their history.
     probes: Mapping[str, Dated[float]] = field(default_factory=dict)
     broken_probes: frozenset[str] = frozenset()
     block_alarms: Mapping[str, Dated[frozenset[Alarm]]] = field(default_factory=dict)
@@ -60,6 +82,21 @@ class PackTrack:
     soc_step: SocStep | None = None
     tapers: Mapping[Direction, Taper] = field(default_factory=dict)
     current_at: float = -math.inf
+    # The latest of each value, believed or not, and the names of those that were not believed.
+    said: Values = field(default_factory=dict)
+    doubtful: frozenset[str] = frozenset()
+    thermometry: Temperatures = field(default_factory=Temperatures)
+    open_switches: Mapping[Direction, OpenSwitch] = field(default_factory=dict)
+    cell_count: CellCount = field(default_factory=CellCount)
+    chemistry_fit: ChemistryFit = field(default_factory=ChemistryFit)
+    standstill: Standstill = field(default_factory=Standstill)
+    sag: Sag = field(default_factory=Sag)
+    faults: tuple[Fault, ...] = ()
+    awaits_thresholds: bool = False
+    # When each block that is read every cycle last answered, whatever it said.
+    answered_at: Mapping[str, float] = field(default_factory=dict)
+    # Until then it is known to answer, although that does not refresh its data.
+    faulty_until: float = -math.inf
 
     def number(self, name: str) -> float | None:
         """The last known value, however old."""
@@ -74,7 +111,26 @@ class PackTrack:
     def reliable_current(self) -> float | None:
         """The current, if a limit may be based on it."""
         is_disputed = self.is_sign_refuted or self.sign_conflict_since < math.inf
-        return None if is_disputed or "current" in self.frozen else self.number("current")
+        is_stale = "current" in self.frozen or self.standstill.is_frozen
+        return None if is_disputed or is_stale else self.number("current")
+
+    def is_faulty(self, now: float) -> bool:
+        """It answers, and yet a value that both directions need is not fresh."""
+        return (self.deadline is None or self.deadline <= now) and now < self.faulty_until
+
+    def is_implausible(self, settings: ControlSettings) -> bool:
+        required = settings.required_blocks[self.name]
+        return any(it.lasts and block in required for block, it in self.rejections.items())
+
+    def capacity(self, rating: PackRating) -> float | None:
+        return self.number("capacity_full") or rating.capacity or self.number("capacity_design")
+
+    def may_ride_through(self, chemistry: Chemistry) -> bool:
+        """Whether every cell is known to be inside its safe range, and no protection is set."""
+        lowest, highest = self.number("cell_voltage_min"), self.number("cell_voltage_max")
+        low, high = chemistry.safe_voltage
+        is_inside = low <= (lowest or -math.inf) and (highest or math.inf) <= high
+        return is_inside and not self.doubtful and not self.protections()
 
     def last_values(self) -> dict[str, Value]:
         return {name: dated.value for name, dated in self.values.items()}
@@ -88,14 +144,20 @@ class PackTrack:
     def temperature_deadline(self) -> float:
         return max((dated.expires for dated in self.probes.values()), default=-math.inf)
 
+    def own_alarms(self) -> set[Alarm]:
+        """The BMS's, from the latest reading of each block that counts."""
+        latest = {block: dated.value for block, dated in self.block_alarms.items()}
+        latest.update((block, it.confirmed) for block, it in self.rejections.items() if it.lasts)
+        return set().union(*latest.values())
+
+    def protections(self) -> set[Alarm]:
+        return {alarm for alarm in self.own_alarms() if alarm.severity is Severity.PROTECTION}
+
     def alarms(self) -> frozenset[Alarm]:
-        """The BMS's own alarms, and warnings of what it fails to measure."""
-        alarms = {alarm for dated in self.block_alarms.values() for alarm in dated.value}
-        # A collapsed cell makes a reading impossible. Its protection must still be heard.
-        alarms.update(*(rejection.confirmed for rejection in self.rejections.values()))
+        """The BMS's own alarms, and those of the faults that the gateway has found."""
+        alarms = self.own_alarms() | {fault.alarm for fault in self.faults}
         warnings = {
-            "temperature_sensor_fault": not self.probes or self.broken_probes - self.probes.keys(),
-            "measurement_fault": self.frozen,
+            "temperature_sensor_fault": not self.probes,
             "current_sign_fault": self.is_sign_refuted,
         }
         alarms.update(Alarm(name, Severity.WARNING) for name, holds in warnings.items() if holds)
@@ -103,6 +165,8 @@ class PackTrack:
 
     def doubt(self, settings: ControlSettings) -> str | None:
         """Why the pack's answers cannot be relied on, in words."""
+        if self.cell_count.other:
+            return self.faults[0].message
         if self.rejections:
             return next(iter(self.rejections.values())).reason
         if not settings.required_blocks[self.name] <= self.block_alarms.keys():

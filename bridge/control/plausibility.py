@@ -69,6 +69,18 @@ def objection(reading: PackReading, known: Values, rating: PackRating) -> str | 
     return _cell_count_objection(values, rating)
 
 
+def doubtful_values(reading: PackReading, rating: PackRating) -> frozenset[str]:
+    """Of a reading that draws an objection, the values that it rests on. The others still count."""
+    values = reading.values
+    impossible = {
+        it for it in _DECISIVE if it in values and not is_possible(it, values[it], rating)
+    }
+    if impossible or reading.objection:
+        return frozenset(impossible)
+    # They contradict each other, and nothing tells which is wrong.
+    return frozenset(values.keys() & {*VOLTAGES, "cell_voltages"})
+
+
 def is_telling(current: float, rating: PackRating) -> bool:
     return abs(current) >= max(LEAST_TELLING_CURRENT, 0.01 * max(rating.max_current.values()))
 

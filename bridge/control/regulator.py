@@ -8,17 +8,17 @@ from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.charge import Energy, Progress
 from bridge.battery.limits import Limit, Term
 from bridge.battery.state import BankState
-from bridge.battery.status import Link
 from bridge.control.catch_up import CatchUp, catch_up_after
 from bridge.control.charge_voltage import backed_off, descended
-from bridge.control.decision import decide, trusted_packs
+from bridge.control.decision import decide
 from bridge.control.overrun import Overrun, watch
 from bridge.control.pack_track import PackTrack
+from bridge.control.roster import Comeback, Roster
 from bridge.control.sample import Sample, sample_of
 from bridge.control.settings import ControlSettings
 from bridge.control.sharing import Sharing, shared
 from bridge.control.stages import advance
-from bridge.control.watchdog import link
+from bridge.control.watchdog import first_heard
 
 # CCL leaves zero at this share of the configured current, and gains all of it in this time.
 FIRST_STEP = 0.1
@@ -43,6 +43,7 @@ class Memory:
     float_level: float | None = None
     backoff_level: float | None = None
     catch_up: CatchUp | None = None
+    comeback: Comeback = field(default_factory=Comeback)
 
 
 def regulate(
@@ -54,21 +55,20 @@ def regulate(
     holds: Iterable[Term] = (),
 ) -> Memory:
     """`holds` are reasons from outside the battery to keep both currents at 0."""
-    state = decide(tracks, settings, started, now)
+    comeback = memory.comeback.at(now, settings.stale_after)
+    roster = Roster.of(tracks, settings, first_heard(tracks, started), now, comeback.packs)
+    state = decide(tracks, settings, started, now, roster)
     if state is None:
         return memory
     for reason in holds:
         state = state.without_charge(reason).without_discharge(reason)
     seconds = min(now - memory.at, LONGEST_STEP) if memory.state else 0.0
-    heard = [track for track in tracks if track.deadline is not None]
-    links = {track.name: link(track, settings, started, now) for track in heard}
-    fresh = [track for track in heard if links[track.name] is Link.FRESH]
-    trusted = trusted_packs(heard, links, settings)
+    fresh = roster.fresh
     limits, sharing = {}, {}
     for way in Direction.BOTH:
         before = memory.sharing.get(way, Sharing())
         limit = state.current_limit(way)
-        limits[way], sharing[way] = shared(limit, before, trusted, way, settings, now)
+        limits[way], sharing[way] = shared(limit, before, roster.carrying(way), way, settings, now)
     charge = limits[Direction.CHARGE]
     if fresh:
         memory = _after(memory, sample_of(fresh, state, seconds), charge.value, settings)
@@ -84,7 +84,7 @@ def regulate(
         progress=memory.progress if settings.is_managed else None,
         energy=memory.energy,
     )
-    return replace(memory, state=state, at=now, sharing=sharing)
+    return replace(memory, state=state, at=now, sharing=sharing, comeback=comeback.after(roster))
 
 
 def _after(memory: Memory, sample: Sample, limit: float, settings: ControlSettings) -> Memory:

@@ -1,6 +1,7 @@
 """What the charge controllers see of the bank at one moment."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from bridge.battery.alarms import Direction
@@ -9,6 +10,7 @@ from bridge.battery.state import BankState
 from bridge.battery.values import number
 from bridge.control.bank import bus_voltage, reported
 from bridge.control.pack_track import PackTrack
+from bridge.control.settings import ControlSettings, PackRating
 from bridge.control.terms import members
 
 
@@ -29,6 +31,11 @@ class Sample:
     @property
     def packs(self) -> int:
         return len(self.charged)
+
+
+def summed(sample: Sample, settings: ControlSettings, of: Callable[[PackRating], float]) -> float:
+    """A current that follows from a pack's rating, for all the packs that take charge."""
+    return math.fsum(of(settings.pack(track.name).rating) for track in sample.charged)
 
 
 def sample_of(fresh: Sequence[PackTrack], state: BankState, seconds: float) -> Sample:

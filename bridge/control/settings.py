@@ -39,6 +39,23 @@ class Charging:
 
 
 @dataclass(frozen=True, slots=True)
+class ProbeSettings:
+    # Counted from 1. Without a list of probes, 1 is the BMS's lowest reading and 2 its highest.
+    ignored: frozenset[int] = frozenset()
+    is_listed: bool = True
+    # At or beyond these temperatures, a probe reads like an open or shorted wire.
+    broken_range: tuple[float, float] = (-39.0, 150.0)
+
+
+@dataclass(frozen=True, slots=True)
+class PackSettings:
+    rating: PackRating
+    probes: ProbeSettings = field(default_factory=ProbeSettings)
+    # The capacity was given for this very pack, so it outranks the BMS's in the bank's shares.
+    has_own_capacity: bool = False
+
+
+@dataclass(frozen=True, slots=True)
 class ControlSettings:
     rating: PackRating
     # For each pack, the blocks without which its reading is not whole.
@@ -48,10 +65,18 @@ class ControlSettings:
     discharge_grace: float = 0.0
     on_pack_lost: OnPackLost = OnPackLost.STOP_CHARGING
     charging: Charging = field(default_factory=Charging)
+    # By name. A pack that is not here has `rating`.
+    packs: Mapping[str, PackSettings] = field(default_factory=dict)
+    # How long DCL rides through a sag or an overload.
+    surge_time: float = 0.0
+
+    def pack(self, name: str) -> PackSettings:
+        return self.packs.get(name) or PackSettings(self.rating)
 
     @property
     def nameplate(self) -> Nameplate:
-        return Nameplate(self.rating, len(self.required_blocks), self.bank_max_current)
+        ratings = tuple(self.pack(name).rating for name in self.required_blocks)
+        return Nameplate(self.rating, len(ratings), self.bank_max_current, ratings)
 
     @property
     def is_managed(self) -> bool:
@@ -64,6 +89,9 @@ class ControlSettings:
 
     @property
     def tail_current(self) -> float:
+        return self.tail_current_of(self.rating)
+
+    def tail_current_of(self, rating: PackRating) -> float:
         given = self.charging.tail_current
-        usual = max(self.rating.max_current[Direction.CHARGE] / 20, SENSOR_OFFSET)
+        usual = max(rating.max_current[Direction.CHARGE] / 20, SENSOR_OFFSET)
         return usual if given is None else given

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from bridge.battery.alarms import Direction
 from bridge.battery.charge import Progress, Stage
-from bridge.control.sample import Sample
+from bridge.control.sample import Sample, summed
 from bridge.control.settings import ControlSettings
 
 # For each cell. An inverter that reads the voltage high never quite reaches CVL.
@@ -44,7 +44,7 @@ def _is_at_the_top(sample: Sample, settings: ControlSettings) -> bool:
     top = goal - NEAR_THE_TOP
     # A cell that runs ahead keeps the pack from the top. Under a large current, though, a high
     # cell may only have a bad joint.
-    gentle = GENTLE * rating.max_current[Direction.CHARGE] * sample.packs
+    gentle = GENTLE * summed(sample, settings, lambda it: it.max_current[Direction.CHARGE])
     is_gentle = (sample.current or 0.0) <= gentle
     return sample.highest_cell >= top and (is_gentle or sample.voltage >= top * rating.cells)
 
@@ -61,7 +61,7 @@ def _need_for_charge(progress: Progress, sample: Sample, settings: ControlSettin
 
 
 def _absorb(progress: Progress, sample: Sample, settings: ControlSettings) -> Progress:
-    tail = settings.tail_current * sample.packs
+    tail = summed(sample, settings, settings.tail_current_of)
     has_tailed = sample.current is not None and sample.current <= tail
     elapsed = progress.elapsed + sample.seconds
     at_tail = progress.at_tail + sample.seconds if has_tailed else 0.0

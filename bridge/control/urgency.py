@@ -8,9 +8,10 @@ from bridge.battery.limits import Term
 from bridge.battery.state import BankState
 from bridge.control.pack_track import PackTrack
 from bridge.control.settings import ControlSettings
-from bridge.control.terms import conducts, pack_limit
+from bridge.control.terms import conducts, is_switch_in_doubt, pack_limit
 
-_VOLTAGE_LIMITS = ("charge_voltage_limit", "discharge_voltage_limit")
+# A pack's capacity sets the share of every other pack too.
+_OF_ALL_PACKS = ("charge_voltage_limit", "discharge_voltage_limit", "capacity_full")
 # These lower the bank's limit without saying how weak its weakest pack is.
 _OF_THE_BANK = (Term.SHARING, Term.RAMP, Term.BANK)
 
@@ -21,9 +22,9 @@ def is_urgent(
     """Whether the reading between two tracks may cut a limit of `state`, or change an alarm."""
     if before.deadline is None or after.deadline is None or after.deadline < before.deadline:
         return True
-    if before.deadline <= now or before.alarms() != after.alarms():
+    if before.deadline <= now or before.alarms() != after.alarms() or after.faults != before.faults:
         return True
-    if any(before.number(name) != after.number(name) for name in _VOLTAGE_LIMITS):
+    if any(before.number(name) != after.number(name) for name in _OF_ALL_PACKS):
         return True
     return any(_may_cut(before, after, state, way, settings, now) for way in Direction.BOTH)
 
@@ -36,11 +37,12 @@ def _may_cut(
     settings: ControlSettings,
     now: float,
 ) -> bool:
-    if conducts(before, direction) != conducts(after, direction):
+    if any(it(before, direction) != it(after, direction) for it in (conducts, is_switch_in_doubt)):
         return True
-    own = pack_limit(after, direction, settings, now).value
-    terms = state.current_limit(direction).terms
-    even = min(value for term, value in terms.items() if term not in _OF_THE_BANK)
-    # The configured term is one pack's maximum times the packs that share the current.
-    is_weakest = own * terms[Term.CONFIGURED] < even * settings.rating.max_current[direction]
-    return is_weakest and own < pack_limit(before, direction, settings, now).value
+    own, limit = pack_limit(after, direction, settings, now), state.current_limit(direction)
+    even = min(value for term, value in limit.terms.items() if term not in _OF_THE_BANK)
+    share = 1.0 if Term.RECOVERY in own.terms else limit.shares.get(after.name, 1.0)
+    if round(own.value / share, 6) >= even:
+        return False
+    was = pack_limit(before, direction, settings, now)
+    return own.value < was.value or own.terms.get(Term.RECOVERY) != was.terms.get(Term.RECOVERY)

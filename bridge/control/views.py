@@ -25,7 +25,10 @@ def pack_views(
 
 
 def _view(track: PackTrack, state: Link, settings: ControlSettings) -> PackView:
-    alarms = track.alarms() if state is Link.FRESH else _SILENCE[state]
+    alarms = _SILENCE[state] if state in _SILENCE else track.alarms()
     if track.deadline is None:
         return PackView(state, {}, alarms)
-    return PackView(state, {**track.last_values(), **combine([track], settings)}, alarms)
+    values = {**track.last_values(), **combine([track], settings)}
+    if track.broken_probes and (listed := track.thermometry.listed()):
+        values["cell_temperatures"] = listed
+    return PackView(state, values, alarms)

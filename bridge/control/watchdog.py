@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 
 from bridge.battery.status import Link, PackStatus
 from bridge.control.pack_track import PackTrack
+from bridge.control.recovery import wake_moments
 from bridge.control.settings import ControlSettings
 
 # How long the first frame waits for slow packs. A Victron gives up on a battery after 3 s.
@@ -18,6 +19,11 @@ def first_heard(tracks: Iterable[PackTrack], started: float) -> float:
 
 
 def link(track: PackTrack, settings: ControlSettings, started: float, now: float) -> Link:
+    return Link.FAULTY if track.is_faulty(now) else freshness(track, settings, started, now)
+
+
+def freshness(track: PackTrack, settings: ControlSettings, started: float, now: float) -> Link:
+    """By the age of its data, whether it answers or not."""
     if track.deadline is None:
         return Link.WAITING if now < started + settings.stale_after else Link.LOST
     if now < track.deadline:
@@ -36,19 +42,33 @@ def next_deadline(
             moments += started + STARTUP_WAIT, started + settings.stale_after
         else:
             moments += track.deadline, track.deadline + settings.discharge_grace
-            moments.append(track.temperature_deadline())
+            moments += track.temperature_deadline(), track.sag.until, *wake_moments(track, now)
+        moments.append(track.faulty_until)
     return min((moment for moment in moments if moment > now), default=math.inf)
+
+
+def grace_end(tracks: Iterable[PackTrack], settings: ControlSettings, now: float) -> float:
+    """Until when DCL may stand if no further decision is made, as if every pack fell silent now."""
+    moments = []
+    for track in tracks:
+        moments.append((track.deadline or -math.inf) + settings.discharge_grace)
+        if track.sag.share == 0:
+            moments.append(track.sag.until)
+    ends = (moment for moment in moments if moment > now and settings.discharge_grace)
+    return min(ends, default=-math.inf)
 
 
 def pack_status(
     track: PackTrack, settings: ControlSettings, started: float, now: float
 ) -> PackStatus:
     state = link(track, settings, started, now)
+    answers = state in (Link.FRESH, Link.FAULTY)
     return PackStatus(
         name=track.name,
         link=state,
         age=None if track.deadline is None else now - track.deadline + settings.stale_after,
         values=track.fresh_values(now),
-        alarms=track.alarms() if state is Link.FRESH else frozenset(),
+        alarms=track.alarms() if answers else frozenset(),
         rejected_readings=track.rejected_readings,
+        faults=track.faults if answers else (),
     )

@@ -8,7 +8,7 @@ from bridge.battery.alarms import Alarm, Severity
 from bridge.battery.charge import Stage
 from bridge.battery.limits import Limit, Term
 from bridge.battery.nameplate import Nameplate
-from bridge.battery.state import CEILINGS, FLOORS, BankState
+from bridge.battery.state import CEILINGS, FLOORS, STALL_PROTECTION, STALL_WARNING, BankState
 from bridge.battery.status import Link
 from bridge.battery.values import QUANTITIES, Shape, Value, number
 from bridge.battery.view import BankView, PackView
@@ -16,8 +16,11 @@ from bridge.mapping.expressions import Expression
 from bridge.mapping.scope import Part, only, rules_from, rules_of
 from bridge.mapping.target_names import FROM_PACKS, OF_EVERY_PART, OF_THE_BANK, rated
 
-_STALLED = Alarm("gateway_stalled", Severity.PROTECTION)
-_LOST = Alarm("bms_lost", Severity.PROTECTION)
+_STALLED = frozenset([STALL_WARNING, STALL_PROTECTION])
+_UNUSABLE = {
+    Link.LOST: Alarm("bms_lost", Severity.PROTECTION),
+    Link.FAULTY: Alarm("measurement_fault", Severity.PROTECTION),
+}
 # These say nothing of what the cells can take.
 _PRECAUTIONS = (Term.LEASE, Term.STALE, Term.STARTUP, Term.RAMP)
 _IDENTITY = [name for name, quantity in QUANTITIES.items() if quantity.shape is Shape.TEXT]
@@ -52,10 +55,12 @@ class BankScope(Part):
     def __init__(self, scopes: Scopes, view: BankView, more: Mapping[str, Value | None]) -> None:
         self._scopes, self._view = scopes, view
         state = view.state
-        self._is_trusted = state is not None and _STALLED not in state.alarms
+        self._is_trusted = state is not None and _STALLED.isdisjoint(state.alarms)
+        # Without fresh data, only a grace leaves any DCL.
+        self._is_in_grace = state is not None and state.discharge_current.value > 0
         own = {
             "fresh": lambda _: self._has(Link.FRESH),
-            "lost": lambda _: not self._has(Link.FRESH, Link.GRACE),
+            "lost": lambda _: not (self._has(Link.FRESH, Link.GRACE) or self._is_in_grace),
             "capacity_design": lambda _: self._design_capacity(),
         }
         alarms = state.alarms if state else self._alarms_at_start()
@@ -91,7 +96,7 @@ class BankScope(Part):
             "fresh": is_fresh,
             "lost": not is_fresh and pack.link is not Link.GRACE,
         }
-        alarms = pack.alarms | {_STALLED}.intersection(self.alarms)
+        alarms = pack.alarms | _STALLED.intersection(self.alarms)
         return Part(values, alarms, self._scopes.part_rules, self)
 
     def _has(self, *links: Link) -> bool:
@@ -101,8 +106,8 @@ class BankScope(Part):
         return self._scopes.hides_stale and bool(self.get("lost"))
 
     def _alarms_at_start(self) -> frozenset[Alarm]:
-        is_lost = all(pack.link is Link.LOST for pack in self._view.packs())
-        return frozenset([_LOST] if is_lost else [])
+        links = {pack.link for pack in self._view.packs()} or {Link.LOST}
+        return frozenset(map(_UNUSABLE.__getitem__, links) if links <= _UNUSABLE.keys() else ())
 
     def _undecided(self) -> dict[str, Value]:
         return {

@@ -129,6 +129,16 @@ class BmsProfile:
     def polled(self) -> list[Block]:
         return [block for block in self.blocks.values() if block.use is Use.POLLED]
 
+    @property
+    def most_probes(self) -> int | None:
+        """How long its list of cell probes can be, where one plain field gives that."""
+        lengths = (
+            block.fields["cell_temperatures"].schema.length
+            for block in self.polled
+            if "cell_temperatures" in block.fields and not block.pages
+        )
+        return next(lengths, None)
+
     def unit(self, name: str) -> str:
         return QUANTITIES[name].unit if name in QUANTITIES else self.values[name].unit or ""
 

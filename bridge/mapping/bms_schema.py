@@ -201,6 +201,11 @@ class BmsVectorSchema(MeaningSchema):
     cases: list[CaseSchema] = []
 
 
+class BrokenProbeSchema(Schema):
+    at_most: Annotated[float, Field(ge=-300, le=-20)] | None = None
+    at_least: Annotated[float, Field(ge=80, le=10_000)] | None = None
+
+
 class BmsSchema(ProfileSchema):
     line: LineSchema
     byte_order: Order = "big"
@@ -208,6 +213,7 @@ class BmsSchema(ProfileSchema):
     addressing: Literal["registers", "bytes"] = "registers"
     base: ExpressionText = "0"
     options: dict[Identifier, OptionSchema] = Field(default_factory=dict)
+    broken_probe: BrokenProbeSchema = BrokenProbeSchema()
     secrets: list[SpanSchema] = []
     blocks: Annotated[dict[Identifier, BlockSchema], Field(min_length=1)]
     write_method: WriteMethod = "multiple"

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from bridge.battery.alarms import Severity
+from bridge.battery.chemistry import CHEMISTRIES
 from bridge.battery.reading import PackReading
 from bridge.battery.state import CEILINGS, FLOORS
 from bridge.battery.values import QUANTITIES, Shape, Value, trimmed
@@ -16,8 +17,6 @@ from bridge.mapping.bms_profile import (
 )
 from bridge.mapping.expressions import Scope
 from bridge.mapping.field_reader import BlockData
-
-HOLD_LIMIT_INPUTS = 3.0
 
 _INVALID_FLAGS = "the BMS marks its protection flags as invalid"
 
@@ -70,7 +69,6 @@ class Interpreter:
             for name, register in block.fields.items()
             if name in inputs and not register.codec.is_list
         }
-        self._missing_since: dict[str, float] = {}
         self._latest: dict[Block, tuple[_Piece, PackReading]] = {}
 
     def break_streaks(self) -> None:
@@ -136,16 +134,9 @@ class Interpreter:
             # The lowest of some cells must not pass for the lowest of all.
             is_part = register.codec.is_list and not first.holds_all_of(register, scope)
             scope[name] = None if is_part else value
-            if name in self._limit_inputs and name not in piece.not_provided:
-                scope[name] = self._held(name, scope[name], piece.at)
-
-    def _held(self, name: str, value: Value | None, at: float) -> Value | None:
-        """One invalid sample of a live limit must not leave only the threshold above it."""
-        if value is not None:
-            self._missing_since.pop(name, None)
-            return value
-        is_recent = at - self._missing_since.setdefault(name, at) < HOLD_LIMIT_INPUTS
-        return self.scope.get(name) if is_recent else None
+            if value is None and name in self._limit_inputs and name not in piece.not_provided:
+                # An invalid live limit must not leave only the threshold above it.
+                scope[name] = self.scope.get(name)
 
     def _is_unproven(self, register: RegisterField, value: Value | None) -> bool:
         proof = register.schema.zero_is_not_provided_until
@@ -192,7 +183,18 @@ def _reading(piece: _Piece, scope: dict[str, Value | None], *, lenient: bool) ->
         every=block.lifetime,
         not_provided=frozenset(piece.not_provided),
         objection=_INVALID_FLAGS if is_unsure else None,
+        invalid=frozenset(it for it in CEILINGS if it in block.fields and shown[it] is None),
+        chemistry=_stated_chemistry(block, shown),
     )
+
+
+def _stated_chemistry(block: Block, shown: Mapping[str, Value | None]) -> str | None:
+    """A field called `chemistry` tells it by its labels."""
+    code = shown.get("chemistry")
+    if "chemistry" not in block.fields or not isinstance(code, int | float):
+        return None
+    label = block.fields["chemistry"].schema.labels.get(int(code), "").lower()
+    return label if label in CHEMISTRIES else None
 
 
 def _unmet_expectation(block: Block, scope: Scope, *, lenient: bool) -> str | None:

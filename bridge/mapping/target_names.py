@@ -29,7 +29,7 @@ def rated(plate: Nameplate) -> dict[str, Value | None]:
         "rated.discharge_voltage": pack.pack_voltage(chemistry.discharge_voltage),
         "rated.charge_current": plate.max_current(Direction.CHARGE),
         "rated.discharge_current": plate.max_current(Direction.DISCHARGE),
-        "rated.capacity": pack.capacity and pack.capacity * plate.packs,
+        "rated.capacity": plate.capacity,
         **{f"chemistry.{key}": it.name == chemistry.name for key, it in CHEMISTRIES.items()},
     }
 

@@ -1,8 +1,9 @@
 """Logs each change in what the inverter is told, once and with its cause."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from bridge.battery.faults import Fault
 from bridge.battery.limits import EXPLANATIONS, Limit, Term
 from bridge.battery.state import BankState
 from bridge.battery.status import Link
@@ -15,6 +16,7 @@ _LINKS = {
     Link.FRESH: "is back",
     Link.GRACE: "gives no fresh data; the discharge grace runs",
     Link.LOST: "is lost: it gives no fresh data",
+    Link.FAULTY: "is faulty: it answers, but its data cannot be relied on",
 }
 
 
@@ -25,6 +27,19 @@ class LinkLog:
     def update(self, pack: str, link: Link, now: float) -> None:
         level = logging.INFO if link is Link.FRESH else logging.WARNING
         self._notices[pack].say(level, f"{pack} {_LINKS[link]}", now, condition=link)
+
+
+class FaultLog:
+    """Says each fault of a pack as it appears, with its remedy."""
+
+    def __init__(self, packs: Iterable[str]) -> None:
+        self._notices = {pack: Notice(log, initially="") for pack in packs}
+
+    def update(self, pack: str, faults: Sequence[Fault], now: float) -> None:
+        condition = ", ".join(f"{fault.alarm} {fault.cause}" for fault in faults)
+        message = " ".join(fault.message for fault in faults) or "the fault is over"
+        level = logging.WARNING if faults else logging.INFO
+        self._notices[pack].say(level, f"{pack}: {message}", now, condition=condition)
 
 
 class StateLog:
@@ -57,17 +72,23 @@ class _LimitLog:
         self._name, self._unit, self._nearly = name, unit, nearly
         self._notice = Notice(log)
         self._reason: Term | None = None
+        self._origins: set[str] = set()
 
     def update(self, limit: Limit, now: float) -> None:
         value, reason = limit.value, limit.reason
         # Two terms that are nearly equal take turns with every reading.
         if self._reason and value < limit.terms.get(self._reason, 0) < value * self._nearly:
             return
+        origin = limit.whence(reason)
+        if value or reason is not self._reason:
+            self._origins.clear()
         self._reason = reason
-        pack = f" in {limit.packs[reason]}" if reason in limit.packs else ""
+        # A stop is said anew for each further cause, but two equal cells may take turns for ever.
+        self._origins.add("" if value else origin)
+        why = f"{EXPLANATIONS[reason]} [{reason}]{origin}"
         self._notice.say(
             logging.INFO if value else logging.WARNING,
-            f"{self._name} limit {value:.1f} {self._unit}: {EXPLANATIONS[reason]} [{reason}]{pack}",
+            f"{self._name} limit {value:.1f} {self._unit}: {why}",
             now,
-            condition=f"{reason} {value > 0}",
+            condition=f"{reason} {value > 0} {len(self._origins)}",
         )

@@ -9,10 +9,21 @@ def problems(snapshot: Snapshot) -> list[str]:
     halted = halt(snapshot)
     found = [EXPLANATIONS[halted]] if halted else []
     found += filter(None, map(pack_problem, snapshot.packs))
+    found += mismatches(snapshot)
     if snapshot.bank is None:
         # Until then the targets are silent by design.
         return found or ["no limits have been decided yet"]
     return found + list(filter(None, map(target_problem, snapshot.targets)))
+
+
+def mismatches(snapshot: Snapshot) -> list[str]:
+    """Where the configuration does not fit the battery, with the remedy."""
+    return [
+        f"{pack.name}: {fault.message}"
+        for pack in snapshot.packs
+        for fault in pack.faults
+        if fault.term is Term.CONFIGURATION
+    ]
 
 
 def halt(snapshot: Snapshot) -> Term | None:
@@ -24,6 +35,9 @@ def halt(snapshot: Snapshot) -> Term | None:
 def pack_problem(pack: PackStatus) -> str | None:
     if pack.link is Link.FRESH:
         return None
+    if pack.link is Link.FAULTY:
+        cause = next((fault.cause for fault in pack.faults), "missing values")
+        return f"{pack.name} answers, but its data cannot be relied on ({cause})"
     if pack.age is None:
         return f"{pack.name} has not given a whole reading yet"
     return f"{pack.name} gives no fresh data"

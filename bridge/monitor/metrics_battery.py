@@ -63,6 +63,16 @@ def _limits(bank: BankState | None) -> Iterator[Metric]:
         ("direction", "term"),
         (((direction, term), term is limit.reason) for direction, limit, term in terms),
     )
+    yield gauge(
+        "limit_cause",
+        "1 for the pack, and its cell, probe or protection, that sets a current limit",
+        ("direction", "term", "pack", "cause"),
+        (
+            ((direction, term, limit.packs.get(term, ""), limit.causes.get(term, "")), 1)
+            for direction, limit, term in terms
+            if term is limit.reason and limit.origin(term)
+        ),
+    )
 
 
 def _charge(bank: BankState | None) -> Iterator[Metric]:
@@ -107,6 +117,16 @@ def _packs(snapshot: Snapshot) -> Iterator[Metric]:
         "1 for each active alarm of a pack",
         ("pack", "alarm", "severity"),
         (sample for pack in snapshot.packs for sample in _alarms((pack.name,), pack.alarms)),
+    )
+    yield gauge(
+        "pack_fault",
+        "1 for each fault that the gateway has found in a pack or its configuration",
+        ("pack", "alarm", "cause"),
+        (
+            ((it.name, fault.alarm.name, fault.cause), 1)
+            for it in snapshot.packs
+            for fault in it.faults
+        ),
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from bridge.battery.alarms import ALARMS, Alarm
+from bridge.battery.faults import Fault
 from bridge.battery.limits import EXPLANATIONS, Limit, Term
 from bridge.battery.state import BankState
 from bridge.battery.status import Link, PackStatus, Snapshot, TargetStatus
@@ -70,6 +71,7 @@ def _limit(limit: Limit) -> _Json:
             term=term,
             reason=EXPLANATIONS[term],
             pack=limit.packs.get(term),
+            cause=limit.causes.get(term),
         )
         for term in order
     ]
@@ -83,7 +85,12 @@ def _pack(pack: PackStatus) -> _Json:
         age=_rounded(pack.age),
         values=_values(pack.values),
         alarms=_alarms(pack.alarms),
+        faults=[_fault(fault) for fault in pack.faults] or None,
     )
+
+
+def _fault(fault: Fault) -> _Json:
+    return {"alarm": fault.alarm.name, "cause": fault.cause, "message": fault.message}
 
 
 def _target(target: TargetStatus) -> _Json:

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 from bridge.battery.alarms import ALARMS, Alarm, Severity
 from bridge.battery.limits import EXPLANATIONS, Limit, Term
 from bridge.battery.state import BankState
-from bridge.battery.status import InverterLink, Link, Snapshot
+from bridge.battery.status import InverterLink, Link, PackStatus, Snapshot
 from bridge.battery.values import Values, number
-from bridge.monitor.health import halt, pack_problem, target_problem
+from bridge.monitor.health import halt, mismatches, pack_problem, target_problem
 
 # Below this many amperes, a BMS's reading is mostly its offset.
 IDLE_CURRENT = 0.5
@@ -30,6 +30,8 @@ def verdict(snapshot: Snapshot) -> Verdict:
     if halted := halt(snapshot):
         headline = "The gateway has stalled" if halted is Term.LEASE else "The gateway is stopping"
         return Verdict("fault", headline)
+    if found := mismatches(snapshot):
+        return Verdict("fault", "The configuration does not fit the battery", found[0])
     if missing := _missing_packs(snapshot):
         return missing
     if snapshot.bank is None:
@@ -57,14 +59,18 @@ def charging(bank: BankState | None, measured: Values) -> str:
 
 
 def reason(limit: Limit) -> str:
-    pack = limit.packs.get(limit.reason)
-    return EXPLANATIONS[limit.reason] + (f" ({pack})" if pack else "")
+    origin = limit.origin(limit.reason)
+    return EXPLANATIONS[limit.reason] + (f" ({origin})" if origin else "")
 
 
 def _missing_packs(snapshot: Snapshot) -> Verdict | None:
     packs = snapshot.packs
     detail = _listed(map(pack_problem, packs))
     lost = [pack for pack in packs if pack.link in (Link.GRACE, Link.LOST)]
+    faulty = [pack for pack in packs if pack.link is Link.FAULTY]
+    if faulty and not lost:
+        headline = "The battery is faulty" if len(packs) == 1 else "A pack is faulty"
+        return Verdict("fault", headline, _first_fault(faulty) or detail)
     if not lost:
         return Verdict("warning", "Waiting for the battery", detail) if detail else None
     if len(lost) == len(packs):
@@ -76,10 +82,15 @@ def _missing_packs(snapshot: Snapshot) -> Verdict | None:
 def _trouble(snapshot: Snapshot, bank: BankState) -> Verdict | None:
     # The bank only warns of a pack that has tripped and left the others; its owner must know more.
     alarms = bank.alarms.union(*(pack.alarms for pack in snapshot.packs))
+    found = _first_fault(snapshot.packs)
     if tripped := [alarm for alarm in alarms if alarm.severity is Severity.PROTECTION]:
-        return Verdict("fault", "A protection has tripped", _described(tripped))
+        return Verdict(
+            "fault", "A protection has tripped", f"{_described(tripped)} {found}".strip()
+        )
     if alarms:
-        return Verdict("warning", "The battery has a warning", _described(alarms))
+        return Verdict(
+            "warning", "The battery has a warning", f"{_described(alarms)} {found}".strip()
+        )
     if not bank.discharge_current.value:
         why = f"The limit is 0 A: {reason(bank.discharge_current)}."
         return Verdict("warning", "Discharging is barred", why)
@@ -88,6 +99,10 @@ def _trouble(snapshot: Snapshot, bank: BankState) -> Verdict | None:
     if any(target.inverter is InverterLink.SILENT for target in snapshot.targets):
         return Verdict("warning", "The battery is well, but the inverter is silent")
     return None
+
+
+def _first_fault(packs: Iterable[PackStatus]) -> str:
+    return next((f"{pack.name}: {fault.message}" for pack in packs for fault in pack.faults), "")
 
 
 def _described(alarms: Iterable[Alarm]) -> str:

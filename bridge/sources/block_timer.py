@@ -15,6 +15,10 @@ REQUIRED_BACKOFF = 5.0
 _NOT_YET = (ExceptionCode.ACKNOWLEDGE, ExceptionCode.DEVICE_BUSY)
 
 
+def is_refusal(reply: Reply) -> bool:
+    return reply.outcome is Outcome.REFUSED and reply.exception_code not in _NOT_YET
+
+
 class BlockTimer:
     def __init__(self, block: Block, *, is_awaited: bool) -> None:
         self._block = block
@@ -38,8 +42,7 @@ class BlockTimer:
         self._tries_left = max(self._tries_left, 2)
 
     def fail(self, reply: Reply, now: float) -> None:
-        is_refused = reply.outcome is Outcome.REFUSED and reply.exception_code not in _NOT_YET
-        is_lacking = is_refused and self._block.optional and not self.is_working
+        is_lacking = is_refusal(reply) and self._block.optional and not self.is_working
         self._tries_left = 0 if is_lacking else self._tries_left - 1
         self.is_working &= not self.is_backed_off
         self.due = now

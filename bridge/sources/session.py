@@ -11,7 +11,7 @@ from bridge.mapping.bms_decoder import PackDecoder
 from bridge.mapping.bms_profile import Block
 from bridge.mapping.interpreter import BlockReply
 from bridge.modbus.messages import Outcome, Reply
-from bridge.sources.block_timer import FIRST_BACKOFF, BlockTimer
+from bridge.sources.block_timer import FIRST_BACKOFF, BlockTimer, is_refusal
 from bridge.sources.plan import PackPlan
 from bridge.sources.settings_watch import SettingsWatch
 from bridge.sources.transfer import Transfer
@@ -39,6 +39,8 @@ class PackSession:
         self._slow = [block for block in plan.profile.polled if not block.each_cycle]
         # Blocks use each other's values, so first replies wait until these are read or given up.
         self._awaited = {*plan.required_blocks, *plan.profile.awaited}
+        # Those of them that have timed out, and may yet answer. Discharge does not wait for them.
+        self._overdue: set[str] = set()
         self._withheld: dict[str, BlockReply] = {}
         self._transfers: dict[str, Transfer] = {}
         self._timers = {
@@ -144,6 +146,13 @@ class PackSession:
         elif not block.is_vital:
             timer.fail(result, now)
         if result.outcome is Outcome.OK or (block.optional and timer.is_backed_off):
+            # A device that still ignores the read after a pause has refused it in its own way.
+            if block.name in self._awaited and not (
+                result.outcome is Outcome.OK or is_refusal(result)
+            ):
+                self._overdue.add(block.name)
+            else:
+                self._overdue.discard(block.name)
             self._awaited.discard(block.name)
         if self._withheld and not self._awaited:
             self._pass_on(transfer.exchanges, now)
@@ -174,6 +183,8 @@ class PackSession:
                 # It ages at the rate that the line really allows.
                 every = max(reading.every, self._slow_round_time * exchanges)
                 reading = replace(reading, every=every)
+            if self._overdue:
+                reading = replace(reading, awaits_thresholds=True)
             if self._deliver(self.plan.name, reading):
                 self._believed.add(reading.block)
             else:

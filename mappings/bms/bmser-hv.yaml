@@ -392,6 +392,8 @@ as_target:
     enclosure_fault: bms_fault
     gateway_stalled: bms_fault
     current_sign_fault: measurement_fault
+    cell_fault: measurement_fault
+    configuration_mismatch: pack_voltage_high
 
 vectors:
   - name: charging, with every block

@@ -42,7 +42,7 @@ groups:
           1: protection.short_circuit
           2: >-
             protection.cell_voltage_high or protection.pack_voltage_high or protection.soc_high
-            or protection.charger_fault
+            or protection.charger_fault or protection.configuration_mismatch
           3: protection.cell_voltage_low or protection.pack_voltage_low or protection.soc_low
           4: protection.discharge_temperature_high or protection.temperature_high
           5: protection.charge_temperature_high or protection.temperature_high
@@ -54,7 +54,7 @@ groups:
             or protection.internal_link_fault or protection.measurement_fault
             or protection.switch_fault or protection.insulation_fault or protection.enclosure_fault
             or protection.critical_alarm or protection.soh_low or protection.temperature_imbalance
-            or protection.current_sign_fault
+            or protection.current_sign_fault or protection.cell_fault
           10: protection.cell_imbalance
           11: protection.charge_current_high or protection.current_high or protection.charge_limit_ignored
           12: protection.switch_temperature_high

@@ -152,10 +152,10 @@ frames:
       fault_input_voltage_high: false
       fault_input_reversed: false
       fault_relay: protection.switch_fault
-      fault_battery_damaged: protection.soh_low
+      fault_battery_damaged: protection.soh_low or protection.cell_fault
       fault_other: >-
         protection.hazard or protection.bms_fault or protection.current_sign_fault
-        or protection.imbalance
+        or protection.imbalance or protection.configuration_mismatch
       warning_cell_voltage_low: warning.cell_voltage_low
       warning_cell_voltage_high: warning.cell_voltage_high
       warning_pack_voltage_low: warning.pack_low

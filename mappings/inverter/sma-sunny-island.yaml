@@ -43,7 +43,7 @@ alarm_groups:
   internal: [link, failure]
   only_charge_current: [charge_current_high, charge_limit_ignored]
   only_charge: [voltage_high, charge_temperature_high, charge_temperature_low, only_charge_current,
-                temperature_sensor_fault]
+                temperature_sensor_fault, configuration_mismatch]
   stops_discharge: [stop, voltage_low, hot_discharging, cold_discharging, discharge_current]
 
 hears:

@@ -179,13 +179,13 @@ groups:
             or protection.charger_fault or protection.critical_alarm
             or protection.temperature_sensor_fault or protection.measurement_fault
             or protection.internal_link_fault or protection.bms_fault or protection.pack_isolated
-            or protection.gateway_stalled
+            or protection.gateway_stalled or protection.cell_fault
           26: >-
             warning.short_circuit or warning.soh_low or warning.charger_fault or warning.critical_alarm
             or warning.temperature_sensor_fault or warning.measurement_fault or warning.bms_fault
-            or warning.pack_isolated or warning.gateway_stalled
-          28: protection.current_sign_fault
-          29: warning.current_sign_fault
+            or warning.pack_isolated or warning.gateway_stalled or warning.cell_fault
+          28: protection.current_sign_fault or protection.configuration_mismatch
+          29: warning.current_sign_fault or warning.configuration_mismatch
       Evt2: &zero32 {type: uint32, value: 0}
       # Which alarm is behind bit 25, and which behind bit 26.
       EvtVnd1: &other_protections
@@ -201,6 +201,7 @@ groups:
           7: protection.pack_isolated
           8: protection.gateway_stalled
           9: protection.internal_link_fault
+          10: protection.cell_fault
       EvtVnd2: &other_warnings
         type: uint32
         flags:
@@ -214,6 +215,7 @@ groups:
           7: warning.pack_isolated
           8: warning.gateway_stalled
           9: warning.internal_link_fault
+          10: warning.cell_fault
       V: &voltage {exponent: voltage_sf, value: voltage}
       VMax: {exponent: voltage_sf, value: charge_voltage_limit}
       VMin: {exponent: voltage_sf, value: discharge_voltage_limit}

@@ -22,6 +22,7 @@ let:
     or protection.internal_link_fault or protection.measurement_fault or protection.critical_alarm
     or protection.insulation_fault or protection.enclosure_fault or protection.soh_low
     or protection.cell_imbalance or protection.temperature_imbalance or protection.current_sign_fault
+    or protection.cell_fault
   too_hot: protection.temperature_high or protection.ambient_temperature_high
   too_cold: protection.temperature_low or protection.ambient_temperature_low
   hot: warning.temperature_high or warning.ambient_temperature_high
@@ -61,7 +62,7 @@ groups:
       charge_protections:
         flags:
           1: protection.switch_fault
-          2: has_failed or protection.temperature_sensor_fault
+          2: has_failed or protection.temperature_sensor_fault or protection.configuration_mismatch
           6: protection.switch_temperature_high
           8: protection.charge_temperature_high or too_hot
           9: protection.charge_temperature_low or too_cold

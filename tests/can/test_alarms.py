@@ -15,7 +15,7 @@ CHARGE = "charge_current_high current_high charge_limit_ignored "
 DISCHARGE = "discharge_current_high current_high "
 LINK = "bms_lost internal_link_fault gateway_stalled "
 HAZARD = "insulation_fault enclosure_fault critical_alarm "
-FAILURE = HAZARD + "bms_fault measurement_fault current_sign_fault soh_low "
+FAILURE = HAZARD + "bms_fault measurement_fault current_sign_fault soh_low cell_fault "
 SPREAD = "cell_imbalance temperature_imbalance "
 PARTS = "switch_fault temperature_sensor_fault "
 
@@ -43,7 +43,7 @@ PYLONTECH = {
     4: COLD + "charge_temperature_low discharge_temperature_low",
     7: DISCHARGE + "short_circuit",
     8: CHARGE,
-    11: LINK + FAILURE + SPREAD + PARTS,
+    11: LINK + FAILURE + SPREAD + PARTS + "configuration_mismatch",
 }
 # The lower bit of each field raises.
 VICTRON = {
@@ -74,7 +74,8 @@ PYLONTECH_HV = {
 }
 PYLONTECH_FAULTS = {
     **{0: "measurement_fault", 1: "temperature_sensor_fault", 2: LINK, 5: "switch_fault"},
-    **{6: "soh_low", 7: HAZARD + SPREAD + "bms_fault current_sign_fault"},
+    **{6: "soh_low cell_fault"},
+    7: HAZARD + SPREAD + "bms_fault current_sign_fault configuration_mismatch",
 }
 # Each with its bit as a protection and as a warning.
 GROWATT_HV = {

@@ -40,9 +40,9 @@ def test_a_missing_port_is_one_message_for_all_its_packs(tmp_path):
 
 def test_warns_of_a_reading_that_run_would_not_trust(tmp_path):
     with FakeBms() as bms:
-        bms.packs[1] = {0x1000: 4920}
+        bms.packs[1] = {0x1000: 4760}
         result = call("read", example_config(tmp_path, bms.path))
-    assert (result.returncode, "49.2 V" in result.stdout) == (0, True)
+    assert (result.returncode, "47.6 V" in result.stdout) == (0, True)
     assert "check `pack.cells`" in result.stderr
 
 

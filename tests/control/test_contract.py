@@ -96,9 +96,9 @@ class TestRule2EveryLiveValueHasAnAge:
     def test_a_probe_that_stays_impossible_becomes_unknown_and_warns(self):
         line = Timeline()
         only_list = {"temperature_min": None, "temperature_max": None}
-        before = line.hear(1.0, cell_temperatures=(-2.0, 20.0), **only_list)
+        before = line.hear(1.0, cell_temperatures=(5.0, 20.0), **only_list)
         glitch = line.hear(2.0, cell_temperatures=(-200.0, 20.0), **only_list)
-        assert (currents(before), currents(glitch), glitch.alarms) == ((0, 90), (0, 90), set())
+        assert (currents(before), currents(glitch), glitch.alarms) == ((20, 90), (20, 90), set())
         broken = line.hear(4.0, cell_temperatures=(-200.0, 20.0), **only_list)
         assert currents(broken) == (80, 90)
         assert broken.alarms == {warning("temperature_sensor_fault")}
@@ -134,9 +134,9 @@ class TestRule2EveryLiveValueHasAnAge:
     def test_a_protection_is_heard_when_rejected_readings_repeat_it(self):
         line = Timeline(grace=600.0)
         line.hear(1.0)
-        collapsed = {"cell_voltage_min": 0.9, "alarms": [protection("cell_voltage_low")]}
+        collapsed = {"voltage": 0.0, "alarms": [protection("cell_voltage_low")]}
         assert currents(line.hear(1.25, **collapsed)) == (80, 90)
-        assert currents(line.hear(1.5, **collapsed)) == (80, 0)
+        assert currents(line.hear(1.5, **collapsed)) == (0, 0)
         assert currents(line.state(500.0)) == (0, 0)
         assert currents(line.hear(501.0)) == (80, 90)
 

@@ -14,14 +14,9 @@ from tests.support.timeline import (
     cells_at,
     currents,
     protection,
+    running,
     warning,
 )
-
-
-def running(packs="a", **options):
-    line = Regulated(packs, **options)
-    line.run(10)
-    return line
 
 
 def test_failure_1_the_last_good_values_are_not_sent_for_ever():

@@ -117,7 +117,7 @@ def test_cvl_rests_while_it_keeps_the_current_right(limit, current):
 
 @pytest.mark.parametrize(("limit", "current"), [(0.0, -0.3), (40.0, 19.7)])
 def test_cvl_rises_while_the_current_is_short_until_the_alarm_ends(limit, current):
-    states = overrun().run(600, charge_current_limit=limit, current=current)
+    states = overrun().run(600, charge_current_limit=limit, current=current, capacity_full=280.0)
     assert 52.5 < states[0].charge_voltage.value < 52.52
     assert (states[-1].alarms, states[-1].charge_voltage.value) == (set(), 55.2)
     levers = [state.charge_voltage.terms[Term.OVERRUN] for state in states if state.alarms]

@@ -48,7 +48,7 @@ def test_a_reading_with_invalid_protection_flags_is_not_believed():
 def test_a_cell_count_that_the_bms_reports_must_be_the_configured_one():
     line = Timeline()
     assert line.hear(1.0, cell_count=15) is None
-    assert "counts 15 cells, not 16" in line.tracks["a"].doubt(line.settings)
+    assert "has 15 cells and the configuration says 16" in line.tracks["a"].doubt(line.settings)
     assert currents(line.hear(1.25, cell_count=16)) == (80, 90)
 
 
@@ -203,11 +203,12 @@ def test_an_impossible_cell_does_not_vouch_for_a_high_pack_voltage():
     assert line.hear(1.2, voltage=70.0, cell_voltage_min=None, cell_voltage_max=None) is None
 
 
-def test_two_rejected_readings_confirm_only_the_protection_that_both_show():
+def test_of_two_rejected_readings_only_the_second_ones_protection_counts():
     line = Timeline()
     line.hear(1.0)
     line.hear(1.25, voltage=0.0, alarms=[protection("soc_low")])
-    assert not line.hear(1.5, voltage=0.0, alarms=[protection("soc_high")]).alarms
+    state = line.hear(1.5, voltage=0.0, alarms=[protection("soc_high")])
+    assert state.alarms == {protection("soc_high"), warning("measurement_fault")}
 
 
 def test_another_block_neither_raises_nor_clears_the_warning_of_a_frozen_value():

@@ -9,6 +9,7 @@ from bridge.battery.alarms import ALARMS, Direction
 from bridge.battery.charge import Progress, Stage
 from bridge.control.decision import decide
 from bridge.control.regulator import Memory
+from bridge.control.roster import Roster
 from bridge.control.settings import Charging, ChargingMode, OnPackLost
 from bridge.control.terms import conducts, pack_limit
 from bridge.control.urgency import is_urgent
@@ -84,7 +85,8 @@ def test_no_limit_exceeds_any_of_its_terms(steps, installation, memory):
     line = Regulated(**installation, memory=memory)
     for state, now in played(line, steps):
         tracks = list(line.tracks.values())
-        plain = decide(tracks, line.settings, 0.0, now)
+        roster = Roster.of(tracks, line.settings, 0.0, now, line.memory.comeback.packs)
+        plain = decide(tracks, line.settings, 0.0, now, roster)
         assert state.charge_voltage.value <= plain.charge_voltage.value
         assert state.alarms >= plain.alarms
         for way in Direction.BOTH:
@@ -92,8 +94,8 @@ def test_no_limit_exceeds_any_of_its_terms(steps, installation, memory):
             assert limit <= plain.current_limit(way).value
             for track in tracks:
                 if now < track.deadline and conducts(track, way):
-                    own = pack_limit(track, way, line.settings, now).terms.values()
-                    assert all(limit <= term * len(tracks) for term in own)
+                    own = pack_limit(track, way, line.settings, now).value
+                    assert limit * plain.current_limit(way).shares.get(track.name, 1) <= own + 1e-6
 
 
 @settings(max_examples=200)
@@ -136,8 +138,10 @@ def test_time_alone_never_raises_a_limit_and_no_cut_outlives_its_lease(steps, pa
     for tick in range(1, 40):
         later = line.state(now + tick / 4)
         assert all(new <= old for new, old in zip(currents(later), currents(before), strict=True))
+        stalled = currents(decided.at(now + tick / 4 + 0.11))
         if currents(later) != currents(decided):
-            assert currents(decided.at(now + tick / 4 + 0.11)) == (0, 0)
+            assert stalled[0] == 0
+            assert stalled[1] == 0 or (grace and currents(later)[1] > 0)
         before = later
 
 

@@ -18,7 +18,7 @@ def bank(packs="ab", **options):
     return line
 
 
-@pytest.mark.parametrize("amperes", [(0, 0), (80, 80), (78, 60), (-90, -70), (30, 3)])
+@pytest.mark.parametrize("amperes", [(0, 0), (80, 80), (78, 78), (-90, -90), (40, 3)])
 def test_rule_8_equal_healthy_packs_get_the_sum_of_their_limits(amperes):
     assert currents(bank().hold(30, flowing(*amperes))) == (160, 180)
 
@@ -28,6 +28,14 @@ def test_rule_8_the_limit_is_cut_when_a_packs_current_exceeds_its_own_limit():
     assert currents(state) == (100, 180)
     limit = state.charge_current
     assert (limit.reason, limit.packs[Term.SHARING], limit.packs[Term.BMS]) == ("sharing", "a", "a")
+
+
+@pytest.mark.parametrize(
+    ("amperes", "limits"),
+    [((60, 20), (106.67, 180)), ((-90, -70), (160, 160)), ((41, 0), (80, 180))],
+)
+def test_rule_8_a_telling_load_shows_the_shares_before_any_pack_is_overloaded(amperes, limits):
+    assert currents(bank().hold(2, flowing(*amperes))) == pytest.approx(limits, abs=0.01)
 
 
 def test_rule_8_so_is_the_discharge_limit_and_by_the_worst_pack():
@@ -47,7 +55,7 @@ def test_rule_8_the_cut_stays_once_the_inverter_has_followed_it():
         [100] * 100
     )
     assert currents(line.hold(100, flowing(44, 11)))[0] == pytest.approx(100)
-    assert currents(line.hold(100, flowing(80, 5)))[0] == pytest.approx(100)
+    assert currents(line.hold(100, flowing(80, 5)))[0] == pytest.approx(85)
 
 
 def test_rule_8_the_cut_eases_to_what_the_packs_now_allow():
@@ -57,7 +65,8 @@ def test_rule_8_the_cut_eases_to_what_the_packs_now_allow():
     assert 100 < limits[0] < 102
     assert limits[-1] == pytest.approx(140)
     assert line.memory.state.charge_current.packs[Term.SHARING] == "a"
-    assert Term.SHARING not in line.hold(300, flowing(40, 5)).charge_current.terms
+    assert currents(line.hold(300, flowing(4, 1)))[0] == pytest.approx(140)
+    assert Term.SHARING not in line.hold(300, flowing(2, 0)).charge_current.terms
 
 
 @pytest.mark.parametrize("packs", ["ab", "abcdefgh"])

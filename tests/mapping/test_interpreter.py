@@ -54,13 +54,13 @@ def test_a_derived_limit_follows_another_block_at_once_and_keeps_its_age():
     assert len(pack.hear(2, limits=floats(5, 60))) == 1, "nothing is repeated without a change"
 
 
-def test_an_invalid_live_limit_is_held_before_the_fixed_maximum_takes_over():
+def test_rule_13_the_fixed_maximum_never_takes_over_from_an_invalid_live_limit():
     pack = Movicom(signals(20))
     held = []
-    for at in (10, 12.9, 13):
+    for at in (10, 13, 3600):
         pack.hear(at, limits=floats(float("nan"), 60))
         held.append(pack.limits[0])
-    assert held == [30, 30, 200]
+    assert held == [30, 30, 30]
 
 
 @pytest.mark.parametrize(("polls", "limits"), [(0, (30, 60)), (2, (0, 60))])

@@ -23,7 +23,7 @@ ALARM_BYTES = {
     "8001": ["current_high"],
     "0008": [
         *(name for name in ALARMS if name.endswith("_fault") and name != "charger_fault"),
-        *("bms_lost", "gateway_stalled", "critical_alarm", "soh_low"),
+        *("bms_lost", "gateway_stalled", "critical_alarm", "soh_low", "configuration_mismatch"),
         *("cell_imbalance", "temperature_imbalance"),
     ],
 }

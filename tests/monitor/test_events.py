@@ -42,7 +42,8 @@ def test_in_a_bank_the_line_names_the_pack(logged):
     line = Regulated("ab")
     logged(line.run(10))
     assert logged(line.run(10, {"a": {}, "b": {"temperature_min": -3.0}})) == [
-        "charge limit 0.0 A: the cells are too hot or too cold [temperature] in b"
+        "charge limit 0.0 A: the cells are too hot or too cold [temperature] in b, "
+        "the coldest probe"
     ]
 
 

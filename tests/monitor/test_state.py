@@ -80,10 +80,13 @@ def test_health_and_verdict(snapshot, health, level, headline):
         ({}, "Not charging: 80.0 A is allowed, but the inverter supplies none."),
         ({"current": 30.0}, "Charging at 30.0 A, of 80.0 A allowed."),
         ({"current": 79.0}, "Charging at 79.0 A, held to 80.0 A: the BMS's own limit."),
-        ({"temperature_min": -5.0}, "Charging is barred: the cells are too hot or too cold."),
+        (
+            {"temperature_min": -5.0},
+            "Charging is barred: the cells are too hot or too cold (a, the coldest probe).",
+        ),
         (
             {"charge_current_limit": 0.0, "current": 9.0},
-            "Charging at 9.0 A although the limit is 0 A: the BMS's own limit.",
+            "Charging at 9.0 A although the limit is 0 A: the BMS's own limit (a).",
         ),
         (
             cells_at(3.45, current=0.0),

@@ -57,7 +57,10 @@ def test_values_limits_reasons_and_alarms():
         ("bank_charge_current_limit", "80.0"),
         ("bank_charge_current_limit_term", "bms"),
         ("bank_discharge_current_limit", "0.0"),
-        ("bank_discharge_current_limit_reason", "a protection has tripped"),
+        (
+            "bank_discharge_current_limit_reason",
+            "a protection has tripped in a, cell_voltage_low at cell 1",
+        ),
         ("bank_alarm_text", "cell_voltage_low (protection)"),
         ("pack_a_soc", "60.0"),
         ("pack_a_cell_voltages_3", "3.29"),

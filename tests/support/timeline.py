@@ -5,7 +5,7 @@ from bridge.battery.chemistry import CHEMISTRIES
 from bridge.battery.reading import PackReading
 from bridge.control.decision import decide
 from bridge.control.regulator import Memory, regulate
-from bridge.control.settings import ControlSettings, PackRating
+from bridge.control.settings import ControlSettings, PackRating, PackSettings, ProbeSettings
 from bridge.control.track import PackTrack, observe
 
 HEALTHY = {
@@ -41,17 +41,29 @@ def reasons(state):
     return state.charge_current.reason, state.discharge_current.reason
 
 
+def own_pack(capacity=None, current=100.0, **probes):
+    """The settings of one pack that differs from the others."""
+    rating = PackRating(CHEMISTRIES["lfp"], 16, dict.fromkeys(Direction, current), capacity)
+    return PackSettings(rating, ProbeSettings(**probes), has_own_capacity=capacity is not None)
+
+
+def causes(state):
+    return tuple(it.origin(it.reason) for it in (state.charge_current, state.discharge_current))
+
+
 class Timeline:
     """Packs of 16 cells, configured for 100 A each way. The gateway starts at time 0."""
 
     def __init__(self, packs="a", blocks=("live",), grace=0.0, bank=None, chemistry="lfp", **more):
         max_current = more.pop("max_current", 100.0)
+        own = more.pop("own", {})
         self.settings = ControlSettings(
             rating=PackRating(CHEMISTRIES[chemistry], 16, dict.fromkeys(Direction, max_current)),
             required_blocks={pack: frozenset(blocks) for pack in packs},
             bank_max_current=bank or {},
             stale_after=3.0,
             discharge_grace=grace,
+            packs=own,
             **more,
         )
         self.tracks = {pack: PackTrack(pack) for pack in packs}
@@ -106,3 +118,20 @@ def cells_at(voltage, highest=None, **changes):
     highest = highest or voltage
     total = round(15 * voltage + highest, 6)
     return {"voltage": total, "cell_voltage_min": voltage, "cell_voltage_max": highest, **changes}
+
+
+def probes_at(*temperatures, **changes):
+    """A BMS that lists its probes, and gives their extremes too."""
+    known = [it for it in temperatures if it is not None]
+    extremes = {
+        "temperature_min": min(known, default=None),
+        "temperature_max": max(known, default=None),
+    }
+    return {"cell_temperatures": temperatures, **extremes, **changes}
+
+
+def running(packs="a", **options):
+    """With the ramp behind it, at 10 s."""
+    line = Regulated(packs, **options)
+    line.run(10)
+    return line

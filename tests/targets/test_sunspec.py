@@ -241,7 +241,7 @@ EVENTS = {
     "switch_fault": "CONTACTOR_ERROR",
     "insulation_fault": "GROUND_FAULT",
     "enclosure_fault": "OPEN_DOOR_ERROR",
-    "current_sign_fault": "CONFIGURATION",
+    "current_sign_fault configuration_mismatch": "CONFIGURATION",
     "bms_lost internal_link_fault": "COMMUNICATION_ERROR",
 }
 

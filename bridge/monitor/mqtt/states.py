@@ -54,7 +54,7 @@ def _bank(bank: BankState, packs: Sequence[PackStatus]) -> dict[str, Any]:
         "charge_voltage_limit": bank.charge_voltage,
     }.items():
         reason = limit.reason
-        origin = f" in {limit.packs[reason]}" if reason in limit.packs else ""
+        origin = limit.whence(reason)
         fields[name] = _rounded(limit.value)
         fields[f"{name}_term"] = reason
         fields[f"{name}_reason"] = _shortened(f"{EXPLANATIONS[reason]}{origin}")
@@ -86,7 +86,7 @@ def _pack(pack: PackStatus, cells: bool) -> dict[str, Any]:
     }
     fields = {"name": pack.name, "link": pack.link, **_measurements(values)}
     # Of a silent pack it is not known that it has no alarm.
-    return fields | _alarms(pack.alarms) if pack.link is Link.FRESH else fields
+    return fields | _alarms(pack.alarms) if pack.link in (Link.FRESH, Link.FAULTY) else fields
 
 
 def _measurements(values: Values) -> dict[str, Any]:

@@ -6,7 +6,7 @@ const LIMITS = [
   ["charge_voltage", "Charge up to", "V"],
   ["discharge_voltage", "Discharge down to", "V"],
 ];
-const PACK_LINKS = { waiting: "not heard yet", grace: "lost, in its grace", lost: "lost" };
+const PACK_LINKS = { waiting: "not heard yet", grace: "lost, in its grace", lost: "lost", faulty: "faulty" };
 const EVENT_LEVELS = { warning: "warning", error: "fault", critical: "fault" };
 const CELLS_A_ROW = 32;
 // On a narrower scale, the few millivolts between healthy cells would look like trouble.
@@ -15,7 +15,8 @@ const LEAST_SCALE_VOLTS = 0.1;
 const isNumber = (value) => typeof value === "number";
 const joined = (...parts) => parts.filter(Boolean).join(" · ");
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
-const because = (term) => capitalised(term.reason) + (term.pack ? ` (${term.pack})` : "");
+const origin = (term) => [term.pack, term.cause].filter(Boolean).join(", ");
+const because = (term) => capitalised(term.reason) + (origin(term) ? ` (${origin(term)})` : "");
 const amount = (value, digits, unit) => (isNumber(value) ? `${value.toFixed(digits)}\u00a0${unit}` : "");
 
 function element(tag, className, ...children) {
@@ -126,12 +127,14 @@ export function packs(all) {
   return known.length ? [...cards, note(legend)] : cards;
 }
 
-function packCard({ name, link, age, values, alarms: own }, scale) {
+function packCard({ name, link, age, values, alarms: own, faults = [] }, scale) {
   const identity = note(joined(values.model, values.serial_number));
   const heading = element("div", "heading", element("h3", "", name), identity);
+  const found = faults.map((fault) => element("p", "", fault.message));
   if (link !== "fresh") {
     const since = isNumber(age) ? `; last data ${duration(age)} ago` : "";
-    return element("article", "card pack fault", heading, element("p", "label", capitalised(PACK_LINKS[link]) + since));
+    const label = element("p", "label", capitalised(PACK_LINKS[link]) + (link === "faulty" ? "" : since));
+    return element("article", "card pack fault", heading, label, ...found);
   }
   const open = ["charge", "discharge"].filter((way) => values[`${way}_switch`] === false);
   const troubles = joined(...own.map((alarm) => alarm.description), ...open.map((way) => `The ${way} switch is open`));
@@ -139,7 +142,7 @@ function packCard({ name, link, age, values, alarms: own }, scale) {
   const level = own.some((alarm) => alarm.severity === "protection") ? "fault" : troubles && "warning";
   return element(
     "article", `card pack ${level}`,
-    heading, note(facts), troubles && element("p", "label", troubles), ...cells(values, scale),
+    heading, note(facts), troubles && element("p", "label", troubles), ...found, ...cells(values, scale),
   );
 }
 

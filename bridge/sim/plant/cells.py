@@ -85,10 +85,16 @@ class Cells:
         self.soc = soc
         # The voltage behind the resistance.
         self.source = kind.open_circuit(soc)
+        # What an inner short has taken off that voltage.
+        self.collapse = 0.0
         self._kind = kind
         self._capacity = capacity
         self._size = resistance * 100 / capacity
         self._polarised = 0.0
+
+    @property
+    def resting_voltage(self) -> float:
+        return self._kind.open_circuit(self.soc) - self.collapse
 
     def resistance(self, chill: float) -> float:
         return self._kind.resistance * self._size * chill
@@ -97,7 +103,7 @@ class Cells:
         self.soc += current * seconds / 36 / self._capacity
         settled = current * self._kind.polarisation * self._size * chill
         self._polarised += (self._polarised - settled) * math.expm1(-seconds / POLARISATION_TIME)
-        self.source = self._kind.open_circuit(self.soc) + self._polarised
+        self.source = self.resting_voltage + self._polarised
 
 
 def chill_at(temperature: float) -> float:

@@ -20,6 +20,8 @@ class Habits:
     leak: float = 0.0
     # Whether it discharges the battery to get down to CVL.
     pulls_down: bool = False
+    # Off the grid it cannot hold a load back: it gives all that is drawn, or at DCL 0 nothing.
+    is_off_grid: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +55,8 @@ class Converter:
         while self._unheeded and self._unheeded[0][0] <= now:
             self._limits = self._unheeded.popleft()[1]
         limits, habits = self._limits, self._habits
-        total = min(max(demand, -limits.discharge), limits.charge + habits.leak)
+        most = math.inf if habits.is_off_grid and limits.discharge else limits.discharge
+        total = min(max(demand, -most), limits.charge + habits.leak)
         at_highest = sum(_currents_at(packs, limits.highest - habits.misread))
         at_lowest = sum(_currents_at(packs, limits.lowest - habits.misread))
         total = min(total, max(at_highest, -limits.discharge if habits.pulls_down else 0.0))

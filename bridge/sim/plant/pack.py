@@ -15,6 +15,8 @@ BREAKING_CURRENT = 0.5
 THERMAL_TIME = 3600.0
 # In joules a kelvin, for each ampere-hour of each cell.
 HEAT_CAPACITY = 20.0
+# A cell that rests this many volts below its trip is ruined, and one below this SOC is empty.
+RUIN, RESERVE = 0.5, 10.0
 VOLTAGE_NOISE, CURRENT_NOISE = 0.001, 0.05
 
 
@@ -30,6 +32,12 @@ class PackDesign:
     wear: float = 1.0
     bad_joint: float = 1.0
     cable: float = 0.002
+    # A factor on the resistance of the cell that is behind.
+    tired_cell: float = 1.0
+    # Without switches, its BMS can only raise a protection.
+    has_switches: bool = True
+    # Its BMS lists two probes, and does not only give their extremes.
+    lists_probes: bool = False
 
 
 class Pack:
@@ -40,12 +48,16 @@ class Pack:
         self.groups = (
             Cells(kind, cells - 2, capacity, soc, wear),
             Cells(kind, 1, capacity, soc + design.lead, wear * design.bad_joint),
-            Cells(kind, 1, capacity, soc - design.lag, wear),
+            Cells(kind, 1, capacity, soc - design.lag, wear * design.tired_cell),
         )
         self.design = design
         self.temperature = temperature
         self.current = 0.0
         self.trips: list[str] = []
+        # Faults set these. The BMS reports the first probe, and does not act on it.
+        self.hot_spot: float | None = None
+        self.first_probe: float | None = None
+        self.is_shut_down = self.is_asleep = False
         self._kind = kind
         self._cells = cells
         self._protections: set[Alarm] = set()
@@ -57,7 +69,22 @@ class Pack:
         return self.groups[0].soc
 
     def conducts(self, direction: Direction) -> bool:
-        return not any(alarm.blocks(direction) for alarm in self._protections)
+        is_tripped = any(alarm.blocks(direction) for alarm in self._protections)
+        return not (
+            self.is_shut_down or self.is_asleep or (is_tripped and self.design.has_switches)
+        )
+
+    @property
+    def is_fit(self) -> bool:
+        """Whether its cells can bear a current at all, whatever its sensors say."""
+        warmest = max(self.temperature, self.hot_spot or self.temperature)
+        is_ruined = self.groups[2].resting_voltage < self._kind.trip_voltage[0] - RUIN
+        return warmest < self._kind.discharge_temperature[1] and not is_ruined
+
+    @property
+    def can_supply(self) -> bool:
+        cell = self.groups[2]
+        return self.hot_spot is None and not cell.collapse and cell.soc >= RESERVE
 
     def carry(self, current: float, seconds: float, ambient: float) -> None:
         self.current = current
@@ -73,18 +100,23 @@ class Pack:
         """At the resolution of a BMS's registers."""
         low, high = self._kind.working_voltage
         terminals = self.source + self.current * (self.resistance - self.design.cable)
+        first = self.temperature - 0.5 if self.first_probe is None else self.first_probe
+        probes = round(first, 1), round(self.temperature + 0.5, 1)
         values: dict[str, Value] = {
-            "voltage": round(terminals, 2),
+            # Some BMSs measure the pack outside their switches.
+            "voltage": 0.0 if self.is_shut_down else round(terminals, 2),
             "current": round(self.current + noise.gauss(0, CURRENT_NOISE), 1),
             "soc": round(min(max(self.soc, 0.0), 100.0), 1),
             "capacity_full": self.design.capacity,
             "cell_voltage_min": round(self.lowest_cell + noise.gauss(0, VOLTAGE_NOISE), 3),
             "cell_voltage_max": round(self.highest_cell + noise.gauss(0, VOLTAGE_NOISE), 3),
-            "temperature_min": round(self.temperature - 0.5, 1),
-            "temperature_max": round(self.temperature + 0.5, 1),
+            "temperature_min": min(probes),
+            "temperature_max": max(probes),
             "charge_voltage_limit": high * self._cells,
             "discharge_voltage_limit": low * self._cells,
         }
+        if self.design.lists_probes:
+            values["cell_temperatures"] = probes
         for name, direction in (("charge", Direction.CHARGE), ("discharge", Direction.DISCHARGE)):
             conducts = self.conducts(direction)
             values[f"{name}_switch"] = conducts

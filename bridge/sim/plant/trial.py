@@ -10,7 +10,7 @@ from bridge.battery.charge import Stage
 from bridge.battery.chemistry import CHEMISTRIES
 from bridge.battery.state import BankState
 from bridge.control.regulator import Memory, regulate
-from bridge.control.settings import Charging, ChargingMode, ControlSettings, PackRating
+from bridge.control.settings import Charging, ChargingMode, ControlSettings, OnPackLost, PackRating
 from bridge.control.track import PackTrack, observe
 from bridge.sim.plant.cells import CELL_TYPES
 from bridge.sim.plant.converter import Converter, Habits, Limits, as_sent
@@ -55,6 +55,10 @@ class Trial:
     # How long a charge goes on in float.
     float_for: float = LINGER
     seed: int = 0
+    soc: float = START_SOC
+    on_pack_lost: OnPackLost = OnPackLost.STOP_CHARGING
+    discharge_grace: float = 0.0
+    surge_time: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,7 +81,7 @@ class Run:
         self.trial = trial
         self.kind = CELL_TYPES[trial.chemistry]
         self.packs = [
-            Pack(self.kind, CELLS, design, START_SOC, trial.temperature) for design in trial.packs
+            Pack(self.kind, CELLS, design, trial.soc, trial.temperature) for design in trial.packs
         ]
         names = [f"pack-{number}" for number in range(1, len(self.packs) + 1)]
         currents = dict.fromkeys(Direction.BOTH, trial.max_current)
@@ -86,7 +90,10 @@ class Run:
             required_blocks=dict.fromkeys(names, frozenset(["live"])),
             bank_max_current={},
             stale_after=3.0,
+            discharge_grace=trial.discharge_grace,
+            on_pack_lost=trial.on_pack_lost,
             charging=Charging(mode),
+            surge_time=trial.surge_time,
         )
         self._tracks = [PackTrack(name) for name in names]
         self._memory = Memory()
@@ -98,6 +105,10 @@ class Run:
     def moments(self) -> Iterator[Moment]:
         yield from self._phase(Direction.CHARGE)
         yield from self._phase(Direction.DISCHARGE)
+
+    def step(self, demand: float) -> Moment:
+        """One tick in which the inverter would like this current."""
+        return self._tick(Direction.CHARGE if demand > 0 else Direction.DISCHARGE, demand, TICK)
 
     def _phase(self, direction: Direction) -> Iterator[Moment]:
         is_charge, packs = direction is Direction.CHARGE, len(self.packs)
@@ -165,7 +176,7 @@ class Run:
                 self._outages.remove(outage)
                 break
         for index, pack in enumerate(self.packs):
-            is_silent = pack is first and self._now < self._silent_until
+            is_silent = pack.is_asleep or (pack is first and self._now < self._silent_until)
             # Never two in a row, which at this slow poll would be an outage.
             may_spoil = int(self._now) % 3 == 0
             luck = self._noise.random() if may_spoil else 1.0

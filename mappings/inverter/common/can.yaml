@@ -61,8 +61,8 @@ alarm_groups:
   discharge_current: [discharge_current_high, current_high]
   link: [bms_lost, internal_link_fault, gateway_stalled]
   hazard: [insulation_fault, enclosure_fault, critical_alarm]
-  failure: [hazard, bms_fault, measurement_fault, current_sign_fault, soh_low]
+  failure: [hazard, bms_fault, measurement_fault, current_sign_fault, soh_low, cell_fault]
   imbalance: [cell_imbalance, temperature_imbalance]
-  system: [link, failure, imbalance, switch_fault, temperature_sensor_fault]
+  system: [link, failure, imbalance, switch_fault, temperature_sensor_fault, configuration_mismatch]
   # All that blocks both directions.
   stop: [hot, cold, current_high, short_circuit, link, failure, imbalance, switch_fault]
