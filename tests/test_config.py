@@ -173,3 +173,56 @@ def test_a_mistake_gets_one_line_with_file_line_key_and_remedy(load, old, new, m
 def test_several_mistakes_are_reported_together(load):
     with pytest.raises(InputError, match=r"(?s)pack.chemistry.*pack.cells"):
         load("lfp\n  cells: 16", "lead\n  cells: 0")
+
+
+class TestASourceWhosePacksDiffer:
+    def test_what_it_leaves_out_is_that_of_pack(self, load):
+        own = "pack: {capacity: 50 Ah, max_charge_current: 25 A}"
+        control = load(
+            PORT, f"{PORT}\n    {own}\n  - {{profile: pace, port: /dev/ttyUSB1}}"
+        ).control
+        small, usual = control.pack("tianpower-1").rating, control.pack("pace-1").rating
+        assert (small.capacity, list(small.max_current.values())) == (50, [25, 100])
+        assert usual == control.rating
+        assert [*map(control.nameplate.max_current, Direction.BOTH)] == [125, 200]
+
+    @pytest.mark.parametrize(
+        ("typed", "probes"), [("[3, 4]", {3, 4}), ("2", {2}), ("2-4", {2, 3, 4}), ("", set())]
+    )
+    def test_probes_are_listed_as_addresses_are(self, load, typed, probes):
+        control = load("tianpower", f"heltec\n    ignore_probes: {typed}").control
+        assert control.pack("heltec-1").probes.ignored == probes
+
+    @pytest.mark.parametrize(
+        ("source", "message"),
+        [
+            ("tianpower\n    pack: {cells: 15}", "sources.0..pack.cells"),
+            ("heltec\n    ignore_probes: [0]", "ignore_probes"),
+            ("heltec\n    ignore_probes: first", "'first' is no probe"),
+            ("heltec\n    ignore_probes: [9]", "`heltec` has at most 8 cell probes"),
+            ("tianpower\n    ignore_probes: [3]", "1 for its `temperature_min`"),
+            ("pace\n    ignore_probes: 1-4", "leaves no probe"),
+        ],
+    )
+    def test_what_cannot_be_is_refused(self, load, source, message):
+        with pytest.raises(InputError, match=message):
+            load("tianpower", source)
+
+    def test_its_profile_says_what_a_broken_probe_reads(self, load):
+        assert load("tianpower", "eg4-ll").control.pack("eg4-ll-2").probes.broken_range == (
+            -39,
+            127,
+        )
+
+
+@pytest.mark.parametrize(
+    ("failsafe", "seconds"),
+    [
+        ("", 0),
+        ("discharge_grace: 1 min", 5),
+        ("discharge_grace: 60, surge_time: 0", 0),
+        ("surge_time: 2 s", 2),
+    ],
+)
+def test_the_surge_time_comes_with_a_grace(load, failsafe, seconds):
+    assert load(END, f"{END}failsafe: {{{failsafe}}}\n").control.surge_time == seconds

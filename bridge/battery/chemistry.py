@@ -3,12 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from bridge.battery.alarms import Direction
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Curve:
     """Straight lines between points in rising order, level beyond the first and the last."""
 
@@ -22,7 +23,7 @@ class Curve:
                 return y0 + (y1 - y0) * (x - x0) / (x1 - x0)
         return self.points[-1][1]
 
-    @property
+    @cached_property
     def window(self) -> tuple[float, float]:
         """Where the curve leaves zero and where it returns to it; infinite at an open end."""
         edges = [-math.inf, *(x for x, _ in self.points), math.inf]

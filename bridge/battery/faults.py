@@ -16,3 +16,6 @@ class Fault:
     # The limits that it holds at 0, and under which term.
     stops: Direction = Direction(0)  # noqa: RUF009 - a flag is immutable
     term: Term = Term.MEASUREMENT
+
+    def as_json(self) -> dict[str, str]:
+        return {"alarm": self.alarm.name, "cause": self.cause, "message": self.message}

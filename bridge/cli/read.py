@@ -33,7 +33,7 @@ def execute(arguments: argparse.Namespace) -> int:
     config = load_config(arguments.config)
     surveys = asyncio.run(_survey(config, arguments.all))
     if arguments.json:
-        packs = [_as_json(survey, arguments.all) for survey in surveys]
+        packs = [_as_json(survey, config, arguments.all) for survey in surveys]
         print(json.dumps({"packs": packs}, indent=2))
     errors = [survey.error for survey in surveys if survey.error]
     for survey in surveys:
@@ -82,8 +82,10 @@ def _detected(survey: Survey) -> dict[str, float | str]:
     return {name: survey.profile.options[name] for name in names}
 
 
-def _as_json(survey: Survey, everything: bool) -> dict[str, Any]:
+def _as_json(survey: Survey, config: Config, everything: bool) -> dict[str, Any]:
+    faults = faults_in(survey.pack.name, survey.readings, config.control)
     extras = {
+        "faults": [fault.as_json() for fault in faults],
         "detected": _detected(survey),
         "unread": survey.unread if everything else None,
         "error": survey.error,

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import Any
 
 from bridge.battery.alarms import ALARMS, Alarm
-from bridge.battery.faults import Fault
 from bridge.battery.limits import EXPLANATIONS, Limit, Term
 from bridge.battery.state import BankState
 from bridge.battery.status import Link, PackStatus, Snapshot, TargetStatus
@@ -85,12 +84,8 @@ def _pack(pack: PackStatus) -> _Json:
         age=_rounded(pack.age),
         values=_values(pack.values),
         alarms=_alarms(pack.alarms),
-        faults=[_fault(fault) for fault in pack.faults] or None,
+        faults=[fault.as_json() for fault in pack.faults] or None,
     )
-
-
-def _fault(fault: Fault) -> _Json:
-    return {"alarm": fault.alarm.name, "cause": fault.cause, "message": fault.message}
 
 
 def _target(target: TargetStatus) -> _Json:

@@ -81,6 +81,21 @@ tests:
             exp_annotations: {summary: "cabin: gateway_stalled in the bank", description: *tripped}
       - {alertname: ProtectionActive, eval_time: 2m}
 
+  - name: a broken probe
+    interval: 1m
+    input_series:
+      - series: bms_bridge_pack_fault{site="home", pack="a", alarm="temperature_sensor_fault", cause="probe 2"}
+        values: 1x2
+    alert_rule_test:
+      - {alertname: PackFault, eval_time: 0m}
+      - alertname: PackFault
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: warning, site: home, pack: a, alarm: temperature_sensor_fault, cause: probe 2}
+            exp_annotations:
+              summary: "home: temperature_sensor_fault in a (probe 2)"
+              description: The status page and the log say what was seen, and what to do.
+
   - name: charge limit disobeyed
     interval: 1m
     input_series:

@@ -39,6 +39,14 @@ groups:
           summary: '{{ $labels.site }}: {{ $labels.alarm }} in {{ or $labels.pack "the bank" }}'
           description: A protection has stopped charging, discharging or both.
 
+      - alert: PackFault
+        expr: bms_bridge_pack_fault
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.site }}: {{ $labels.alarm }} in {{ $labels.pack }} ({{ $labels.cause }})"
+          description: The status page and the log say what was seen, and what to do.
+
       - alert: ChargeLimitDisobeyed
         expr: bms_bridge_bank_alarm{alarm="charge_limit_ignored"}
         for: 1m

@@ -40,6 +40,8 @@ line:
   timeout: 1 s
   gap: 100 ms
 
+broken_probe: {at_least: 127} # the most that its signed byte can say
+
 options:
   current_positive:
     description: The direction that the BMS counts as positive

@@ -71,7 +71,7 @@ frames:
       protection_ambient_temperature_high: protection.ambient_temperature_high
       protection_other: >-
         protection.link or protection.failure or protection.switch_fault
-        or protection.temperature_sensor_fault
+        or protection.temperature_sensor_fault or protection.configuration_mismatch
       warning_module_voltage_low: false
       warning_module_voltage_high: false
       warning_cell_voltage_low: warning.cell_voltage_low

@@ -53,6 +53,7 @@ frames:
       protection_system_error: >-
         protection.link or protection.failure or protection.switch_fault
         or protection.temperature_sensor_fault or protection.temperature_imbalance
+        or protection.configuration_mismatch
       protection_charge_temperature_low: protection.cold_charging
       protection_discharge_temperature_low: protection.cold_discharging
       protection_charge_temperature_high: protection.hot_charging

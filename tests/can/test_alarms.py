@@ -17,7 +17,7 @@ LINK = "bms_lost internal_link_fault gateway_stalled "
 HAZARD = "insulation_fault enclosure_fault critical_alarm "
 FAILURE = HAZARD + "bms_fault measurement_fault current_sign_fault soh_low cell_fault "
 SPREAD = "cell_imbalance temperature_imbalance "
-PARTS = "switch_fault temperature_sensor_fault "
+PARTS = "switch_fault temperature_sensor_fault configuration_mismatch "
 
 # A pack that leaves the others is no event for the inverter.
 NAMES = [name for name in ALARMS if name != "pack_isolated"]
@@ -43,7 +43,7 @@ PYLONTECH = {
     4: COLD + "charge_temperature_low discharge_temperature_low",
     7: DISCHARGE + "short_circuit",
     8: CHARGE,
-    11: LINK + FAILURE + SPREAD + PARTS + "configuration_mismatch",
+    11: LINK + FAILURE + SPREAD + PARTS,
 }
 # The lower bit of each field raises.
 VICTRON = {

@@ -58,7 +58,7 @@ def prometheus(tmp_path_factory, sites):
             eventually(lambda: server.query(query) or time.sleep(0.2), query, patience=60)
 
         wait_for('bms_bridge_charge_current_limit_amperes{site="barn"} > 0')
-        bms.packs[1] = {0x1006: 0x0001}
+        bms.packs[1] = {0x1006: 0x0001, 0x1011: -400}
         with TcpMaster(sunspec_port) as master:
             master.until(SUNSPEC_LIMITS, 0)
         wait_for('bms_bridge_reaction_seconds_count{site="barn"} > 0')

@@ -7,6 +7,7 @@ import pytest
 from bridge.mapping.bms_decoder import PackDecoder
 from bridge.mapping.catalog import load_profile
 from bridge.mapping.interpreter import BlockReply
+from tests.support.wire import live_block
 
 
 def floats(*numbers):
@@ -81,3 +82,16 @@ def test_nothing_is_believed_until_the_word_order_shows():
     assert "may be starting up" in starting.objection
     decoder.decode([BlockReply("status", STATUS)])
     assert decoder.decode([BlockReply("current", floats(10))])[0].values == {"current": 10}
+
+
+def test_a_limit_that_the_bms_marks_as_invalid_is_told_from_one_that_it_does_not_give():
+    decoder = PackDecoder(load_profile("tianpower"))
+    (reading,) = decoder.decode([BlockReply("live", live_block({0x100C: 0xFFFF}))])
+    assert "charge_current_limit" in reading.invalid - reading.not_provided
+    assert "discharge_current_limit" in reading.not_provided
+
+
+@pytest.mark.parametrize(("code", "chemistry"), [(0, "nmc"), (1, "lfp"), (2, "lto"), (3, None)])
+def test_a_field_called_chemistry_tells_it_by_its_labels(code, chemistry):
+    reply = BlockReply("settings", bytes(46) + bytes([16, code]))
+    assert PackDecoder(load_profile("heltec")).decode([reply])[0].chemistry == chemistry

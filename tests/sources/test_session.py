@@ -29,6 +29,19 @@ def test_optional_thresholds_are_waited_for_until_refused_or_failed_three_times(
     assert (line.latest("soc"), line.latest("discharge_current_limit")) == (65, None)
 
 
+@pytest.mark.parametrize(("outcome", "waits"), [(Outcome.REFUSED, False), (Outcome.TIMEOUT, True)])
+@pytest.mark.parametrize("answers_later", [True, False])
+def test_rule_13_charging_waits_for_one_more_try_unless_they_are_refused(
+    outcome, waits, answers_later
+):
+    line = Polling("eg4-ll")
+    line.failing["thresholds"] = outcome
+    assert {reading.awaits_thresholds for reading in line.run(5).readings} == {waits}
+    if answers_later:
+        line.failing.clear()
+    assert not line.run(10).readings[-1].awaits_thresholds
+
+
 def test_without_required_thresholds_there_is_no_reading():
     line = Polling("heltec")
     line.failing["thresholds"] = Outcome.REFUSED
