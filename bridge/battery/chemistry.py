@@ -2,18 +2,25 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 from bridge.battery.alarms import Direction
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Curve:
     """Straight lines between points in rising order, level beyond the first and the last."""
 
     points: tuple[tuple[float, float], ...]
+    # Where the curve leaves zero and where it returns to it; infinite at an open end.
+    window: tuple[float, float] = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        edges = [-math.inf, *(x for x, _ in self.points), math.inf]
+        above = [index for index, (_, y) in enumerate(self.points) if y > 0]
+        window = (edges[above[0]], edges[above[-1] + 2]) if above else (math.inf, -math.inf)
+        object.__setattr__(self, "window", window)
 
     def __call__(self, x: float) -> float:
         if x <= self.points[0][0]:
@@ -22,13 +29,6 @@ class Curve:
             if x < x1:
                 return y0 + (y1 - y0) * (x - x0) / (x1 - x0)
         return self.points[-1][1]
-
-    @cached_property
-    def window(self) -> tuple[float, float]:
-        """Where the curve leaves zero and where it returns to it; infinite at an open end."""
-        edges = [-math.inf, *(x for x, _ in self.points), math.inf]
-        above = [index for index, (_, y) in enumerate(self.points) if y > 0]
-        return (edges[above[0]], edges[above[-1] + 2]) if above else (math.inf, -math.inf)
 
 
 @dataclass(frozen=True, slots=True)

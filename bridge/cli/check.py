@@ -11,19 +11,22 @@ from collections.abc import Iterator
 
 from bridge.battery.alarms import Direction
 from bridge.battery.chemistry import Curve
-from bridge.cli import can_text, mqtt_text, register_text
-from bridge.cli.arguments import add_config
-from bridge.cli.check_profile import check_profile, is_profile
-from bridge.cli.text import Row, print_section, warn
-from bridge.config import Config, load_config
-from bridge.control.settings import ControlSettings, PackRating, PackSettings
+from bridge.battery.nameplate import PackRating
+from bridge.cli.common.arguments import add_config
+from bridge.cli.text import can as can_text
+from bridge.cli.text import mqtt as mqtt_text
+from bridge.cli.text import served as register_text
+from bridge.cli.text.profile_check import check_profile, is_profile
+from bridge.cli.text.sections import Row, print_section, warn
+from bridge.config.loader import Config, load_config
+from bridge.control.settings import ControlSettings, PackSettings
 from bridge.errors import InputError
-from bridge.mapping.bms_decoder import undecided_options
+from bridge.mapping.bms.decoder import undecided_options
 from bridge.mapping.catalog import Profile
-from bridge.mapping.options import AUTO
+from bridge.mapping.language.options import AUTO
 from bridge.mapping.vectors import failed_vectors
 from bridge.sources.plan import PortPlan
-from bridge.targets.can_node import CanTarget
+from bridge.targets.can.node import CanTarget
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,14 +7,13 @@ import argparse
 import json
 import re
 
-from bridge.cli.arguments import add_bms_profile, add_json
-from bridge.cli.meaning import Meaning
-from bridge.cli.text import print_section, warn
+from bridge.cli.common.arguments import add_bms_profile, add_json
+from bridge.cli.text.meaning import Meaning
+from bridge.cli.text.sections import print_section, warn
 from bridge.errors import DeviceError, InputError
-from bridge.mapping.bms_decoder import decode_excerpt, undecided_options
-from bridge.mapping.bms_profile import BmsProfile
+from bridge.mapping.bms.decoder import decode_excerpt, undecided_options
+from bridge.mapping.bms.profile import BmsProfile
 from bridge.mapping.catalog import load_bms_profile
-from bridge.modbus import rtu
 from bridge.modbus.messages import (
     Outcome,
     ReadRequest,
@@ -24,6 +23,7 @@ from bridge.modbus.messages import (
     parse_reply,
     parse_request,
 )
+from bridge.modbus.rtu import framing as rtu
 
 # What logs and sniffers put between bytes; mbpoll writes [01][03] and <01><03>.
 _SEPARATOR = re.compile(r"0x|\\x|[\s,:;.\-\[\]<>{}]", re.IGNORECASE)

@@ -9,19 +9,19 @@ import asyncio
 from pathlib import Path
 
 from bridge.battery.chemistry import CHEMISTRIES
-from bridge.cli.demo_view import DemoView
-from bridge.cli.lifetime import alongside, seconds, stop_event
-from bridge.config import LEAST_DEFAULT_STALE_AFTER, Config, build_config
-from bridge.config_schema import DEFAULT_LISTEN, parse_listen
-from bridge.gateway import Gateway
+from bridge.cli.common.lifetime import alongside, seconds, stop_event
+from bridge.cli.text.demo import DemoView
+from bridge.config.loader import LEAST_DEFAULT_STALE_AFTER, Config, build_config
+from bridge.config.schema import DEFAULT_LISTEN, parse_listen
+from bridge.documents.yaml_reader import Document
+from bridge.gateway.service import Gateway
 from bridge.mapping.catalog import load_bms_profile
-from bridge.mapping.yaml_reader import Document
 from bridge.sim.bms import SimulatedBms
+from bridge.sim.demo_script import tell_story
 from bridge.sim.device import SimulatedDevice
 from bridge.sim.inverter import SimulatedInverter
 from bridge.sim.pack import RATED_CURRENT, SCENARIOS, SimulatedPack
-from bridge.sim.story import tell_story
-from bridge.targets.can_node import CanTarget
+from bridge.targets.can.node import CanTarget
 
 SOURCE, TARGET, CHEMISTRY, CELLS = "tianpower", "pylontech-lv", "lfp", 16
 FULL_STORY = 20.0

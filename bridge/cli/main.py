@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from bridge.cli.log import StandardErrorLog
+from bridge.cli.common.log import StandardErrorLog
 from bridge.errors import BridgeError
 from bridge.runtime.log_format import FORMATS
 

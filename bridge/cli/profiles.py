@@ -7,15 +7,16 @@ import argparse
 import math
 from collections.abc import Callable, Iterator, Mapping
 
-from bridge.cli import can_text, register_text
-from bridge.cli.text import Row, print_section, warn
-from bridge.mapping.bms_profile import Block, BmsProfile, Use
-from bridge.mapping.can_profile import CanProfile
+from bridge.cli.text import can as can_text
+from bridge.cli.text import served as register_text
+from bridge.cli.text.sections import Row, print_section, warn
+from bridge.mapping.bms.profile import Block, BmsProfile, Use
+from bridge.mapping.can.profile import CanProfile
 from bridge.mapping.catalog import Profile, built_in_profiles, load_profile
-from bridge.mapping.register_profile import RegisterProfile
-from bridge.mapping.spans import COILS
+from bridge.mapping.language.spans import COILS
+from bridge.mapping.served.profile import RegisterProfile
 from bridge.mapping.vectors import failed_vectors
-from bridge.modbus.port import PortSettings
+from bridge.ports.settings import PortSettings
 
 _SECTIONS: Mapping[str, Callable[[Profile], bool]] = {
     "Sources (BMS)": lambda it: isinstance(it, BmsProfile),

@@ -10,14 +10,14 @@ import sys
 from typing import Any
 
 from bridge.battery.limits import Term
-from bridge.cli.arguments import add_config, add_json
-from bridge.cli.meaning import Meaning
-from bridge.cli.silence import likely_causes
-from bridge.cli.text import print_section, warn
-from bridge.config import Config, load_config
-from bridge.control.track import doubt_about, faults_in
+from bridge.cli.common.arguments import add_config, add_json
+from bridge.cli.text.meaning import Meaning
+from bridge.cli.text.sections import print_section, warn
+from bridge.cli.text.silence import likely_causes
+from bridge.config.loader import Config, load_config
+from bridge.control.belief.track import doubt_about, faults_in
 from bridge.errors import DeviceError
-from bridge.mapping.bms_decoder import undecided_options
+from bridge.mapping.bms.decoder import undecided_options
 from bridge.sources.survey import Survey, survey_port
 
 

@@ -10,17 +10,17 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from bridge import state_file
-from bridge.cli.text import warn
-from bridge.config import Config, build_config, load_config
+from bridge.cli.text.sections import warn
+from bridge.config.loader import Config, build_config, load_config
 from bridge.control.regulator import Memory
+from bridge.documents.yaml_reader import Document, KeyPath
 from bridge.errors import BridgeError, InputError
-from bridge.mapping.bms_compiler import compile_bms_profile
+from bridge.mapping.bms.compiler import compile_bms_profile
 from bridge.mapping.catalog import Profile, UnknownProfileError, profile_name
-from bridge.mapping.yaml_reader import Document, KeyPath
 from bridge.recording.events import Decision
 from bridge.recording.file import Header, read_recording
 from bridge.recording.replay import Replay, Step
+from bridge.runtime import state_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,10 +11,10 @@ import signal
 import sys
 from functools import partial
 
-from bridge.cli.arguments import add_config
-from bridge.cli.lifetime import stop_event
-from bridge.config import Config, load_config
-from bridge.gateway import Gateway
+from bridge.cli.common.arguments import add_config
+from bridge.cli.common.lifetime import stop_event
+from bridge.config.loader import Config, load_config
+from bridge.gateway.service import Gateway
 
 log = logging.getLogger(__name__)
 

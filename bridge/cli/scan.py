@@ -17,13 +17,13 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from bridge.cli.arguments import add_json, baudrate, unit_address
-from bridge.cli.lifetime import seconds
-from bridge.cli.text import warn
+from bridge.cli.common.arguments import add_json, baudrate, unit_address
+from bridge.cli.common.lifetime import seconds
+from bridge.cli.text.sections import warn
 from bridge.errors import DeviceError, InputError
 from bridge.mapping.catalog import built_in_profiles, load_bms_profile
 from bridge.modbus.messages import LineEvent
-from bridge.modbus.port import parse_endpoint
+from bridge.ports.settings import parse_endpoint
 from bridge.scan.probes import Search
 from bridge.scan.report import as_configuration, as_json, unknown_device
 from bridge.scan.scanner import Findings, Scanner

@@ -10,13 +10,13 @@ import asyncio
 import re
 import sys
 
-from bridge.cli.arguments import add_config
-from bridge.cli.meaning import in_words
-from bridge.cli.text import warn
-from bridge.config import Config, load_config
-from bridge.control.track import doubt_about
+from bridge.cli.common.arguments import add_config
+from bridge.cli.text.meaning import in_words
+from bridge.cli.text.sections import warn
+from bridge.config.loader import Config, load_config
+from bridge.control.belief.track import doubt_about
 from bridge.errors import BridgeError, DeviceError, InputError, suggestion
-from bridge.mapping.writes import Write
+from bridge.mapping.bms.writes import Write
 from bridge.sources.plan import PackPlan, PortPlan
 from bridge.sources.setting import Setting
 from bridge.sources.survey import Surveyor

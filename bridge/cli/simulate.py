@@ -15,14 +15,14 @@ from pathlib import Path
 
 from bridge.battery.chemistry import CHEMISTRIES
 from bridge.cli import simulate_inverter
-from bridge.cli.arguments import add_profile, baudrate, integer, unit_address
-from bridge.cli.lifetime import alongside, seconds, stop_event
-from bridge.config_values import chemistry_key
+from bridge.cli.common.arguments import add_profile, baudrate, integer, unit_address
+from bridge.cli.common.lifetime import alongside, seconds, stop_event
+from bridge.config.values import chemistry_key
 from bridge.errors import InputError
-from bridge.mapping.bms_profile import BmsProfile
-from bridge.mapping.can_profile import CanProfile
+from bridge.mapping.bms.profile import BmsProfile
+from bridge.mapping.can.profile import CanProfile
 from bridge.mapping.catalog import load_profile
-from bridge.modbus.port import Endpoint, parse_endpoint
+from bridge.ports.settings import Endpoint, parse_endpoint
 from bridge.sim.bms import SimulatedBms
 from bridge.sim.device import SimulatedDevice
 from bridge.sim.faults import FAULTS

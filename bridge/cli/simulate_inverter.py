@@ -8,16 +8,16 @@ import time
 from functools import partial
 
 from bridge.battery.values import QUANTITIES
-from bridge.cli.arguments import integer
-from bridge.cli.lifetime import alongside, stop_event
-from bridge.cli.text import format_value, print_section
+from bridge.cli.common.arguments import integer
+from bridge.cli.common.lifetime import alongside, stop_event
+from bridge.cli.text.sections import format_value, print_section
 from bridge.errors import DeviceError, InputError
-from bridge.mapping.can_profile import CanProfile
+from bridge.mapping.can.profile import CanProfile
 from bridge.runtime.notices import Notice
 from bridge.runtime.waiting import wait_until
 from bridge.sim.inverter import SimulatedInverter
-from bridge.targets.can_bus import CanSettings, check_interface
-from bridge.targets.can_node import CanTarget
+from bridge.targets.can.bus import CanSettings, check_interface
+from bridge.targets.can.node import CanTarget
 
 log = logging.getLogger(__name__)
 

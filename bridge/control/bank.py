@@ -5,9 +5,9 @@ from statistics import fmean
 
 from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.values import Value
-from bridge.control.pack_track import PackTrack
+from bridge.control.belief.conduction import conducts
+from bridge.control.belief.pack_track import PackTrack
 from bridge.control.settings import ControlSettings
-from bridge.control.terms import conducts
 
 
 def combine(tracks: Sequence[PackTrack], settings: ControlSettings) -> dict[str, Value]:

@@ -7,15 +7,22 @@ from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.limits import Limit, Term
 from bridge.battery.state import BankState
 from bridge.battery.status import Link
+from bridge.compat import moved_names
 from bridge.control.bank import combine, combined_alarms
-from bridge.control.pack_track import PackTrack
-from bridge.control.recovery import IMBALANCE, wake_current
+from bridge.control.belief.conduction import conducts, is_switch_in_doubt, members
+from bridge.control.belief.pack_track import PackTrack
+from bridge.control.limits.recovery import IMBALANCE, wake_current
+from bridge.control.limits.terms import parallel_limit
+from bridge.control.limits.voltages import (
+    discharge_voltage,
+    highest_charge_voltage,
+    within_requests,
+)
 from bridge.control.roster import Roster
-from bridge.control.roster import trusted_packs as trusted_packs
 from bridge.control.settings import ControlSettings, OnPackLost
-from bridge.control.terms import conducts, is_switch_in_doubt, members, parallel_limit
-from bridge.control.voltage_limits import discharge_voltage, highest_charge_voltage, within_requests
 from bridge.control.watchdog import STARTUP_WAIT, first_heard, grace_end, next_deadline
+
+__getattr__ = moved_names(__name__)
 
 # Time for the next decision to be made at a deadline before targets count it as overdue.
 LEASE_MARGIN = 0.1

@@ -8,16 +8,16 @@ from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.charge import Energy, Progress
 from bridge.battery.limits import Limit, Term
 from bridge.battery.state import BankState
-from bridge.control.catch_up import CatchUp, catch_up_after
-from bridge.control.charge_voltage import backed_off, descended
+from bridge.control.belief.pack_track import PackTrack
+from bridge.control.charging.catch_up import CatchUp, catch_up_after
+from bridge.control.charging.charge_voltage import backed_off, descended
+from bridge.control.charging.overrun import Overrun, watch
+from bridge.control.charging.sample import Sample, sample_of
+from bridge.control.charging.stages import advance
 from bridge.control.decision import decide
-from bridge.control.overrun import Overrun, watch
-from bridge.control.pack_track import PackTrack
+from bridge.control.limits.sharing import Sharing, shared
 from bridge.control.roster import Comeback, Roster
-from bridge.control.sample import Sample, sample_of
 from bridge.control.settings import ControlSettings
-from bridge.control.sharing import Sharing, shared
-from bridge.control.stages import advance
 from bridge.control.watchdog import first_heard
 
 # CCL leaves zero at this share of the configured current, and gains all of it in this time.

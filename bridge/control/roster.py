@@ -7,9 +7,9 @@ from typing import Self
 
 from bridge.battery.alarms import Direction
 from bridge.battery.status import Link
-from bridge.control.pack_track import PackTrack
+from bridge.control.belief.conduction import conducts, is_switch_in_doubt
+from bridge.control.belief.pack_track import PackTrack
 from bridge.control.settings import ControlSettings, OnPackLost
-from bridge.control.terms import conducts, is_switch_in_doubt
 from bridge.control.watchdog import freshness
 
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from bridge.battery.alarms import Direction
-from bridge.battery.nameplate import Nameplate
-from bridge.battery.nameplate import PackRating as PackRating
+from bridge.battery.nameplate import Nameplate, PackRating
 
 # What a resting pack's current may read. Nothing waits for less.
 SENSOR_OFFSET = 1.0

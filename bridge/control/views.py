@@ -6,7 +6,7 @@ from bridge.battery.alarms import Alarm, Severity
 from bridge.battery.status import Link
 from bridge.battery.view import PackView
 from bridge.control.bank import combine
-from bridge.control.pack_track import PackTrack
+from bridge.control.belief.pack_track import PackTrack
 from bridge.control.settings import ControlSettings
 from bridge.control.watchdog import first_heard, link
 

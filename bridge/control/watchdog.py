@@ -4,8 +4,8 @@ import math
 from collections.abc import Collection, Iterable
 
 from bridge.battery.status import Link, PackStatus
-from bridge.control.pack_track import PackTrack
-from bridge.control.recovery import wake_moments
+from bridge.control.belief.pack_track import PackTrack
+from bridge.control.limits.recovery import wake_moments
 from bridge.control.settings import ControlSettings
 
 # How long the first frame waits for slow packs. A Victron gives up on a battery after 3 s.

@@ -6,13 +6,13 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from bridge.documents.validation import Faults
+from bridge.documents.yaml_reader import Document, checking, patched
 from bridge.errors import InputError, suggestion
-from bridge.mapping.bms_compiler import compile_bms_profile
-from bridge.mapping.bms_profile import BmsProfile
-from bridge.mapping.can_profile import CanProfile, compile_can_profile
-from bridge.mapping.register_profile import RegisterProfile, compile_register_profile
-from bridge.mapping.validation import Faults
-from bridge.mapping.yaml_reader import Document, checking, patched
+from bridge.mapping.bms.compiler import compile_bms_profile
+from bridge.mapping.bms.profile import BmsProfile
+from bridge.mapping.can.profile import CanProfile, compile_can_profile
+from bridge.mapping.served.profile import RegisterProfile, compile_register_profile
 
 Profile: TypeAlias = BmsProfile | CanProfile | RegisterProfile
 

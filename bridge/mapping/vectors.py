@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Mapping
 
 from bridge.battery.alarms import Alarm, Severity
-from bridge.mapping.bms_compiler import compile_bms_profile
-from bridge.mapping.bms_decoder import PackDecoder
-from bridge.mapping.bms_profile import Block, BmsProfile
-from bridge.mapping.bms_schema import BmsVectorSchema, CaseSchema, MeaningSchema
-from bridge.mapping.can_profile import CanProfile
-from bridge.mapping.can_schema import CanVectorSchema
+from bridge.mapping.bms.compiler import compile_bms_profile
+from bridge.mapping.bms.decoder import PackDecoder
+from bridge.mapping.bms.interpreter import BlockReply
+from bridge.mapping.bms.profile import Block, BmsProfile
+from bridge.mapping.bms.schema import BmsVectorSchema, CaseSchema, MeaningSchema
+from bridge.mapping.can.profile import CanProfile
+from bridge.mapping.can.schema import CanVectorSchema
 from bridge.mapping.catalog import Profile
-from bridge.mapping.interpreter import BlockReply
-from bridge.mapping.options import OptionError
-from bridge.mapping.register_profile import RegisterProfile
-from bridge.mapping.register_schema import RegisterVectorSchema
-from bridge.mapping.register_vectors import register_mismatches
+from bridge.mapping.language.options import OptionError
+from bridge.mapping.served.profile import RegisterProfile
+from bridge.mapping.served.schema import RegisterVectorSchema
+from bridge.mapping.served.vectors import register_mismatches
 
 
 def failed_vectors(profile: Profile) -> list[str]:

@@ -11,12 +11,12 @@ from typing import Self
 from bridge.errors import DeviceError
 from bridge.modbus.line import Exchange, Line, Report
 from bridge.modbus.messages import LineEvent, Outcome, Reply, Request
-from bridge.modbus.network_port import connect
-from bridge.modbus.port import PortSettings
-from bridge.modbus.rtu_line import RtuLine
-from bridge.modbus.serial_port import discard_unsent, open_port, went_away
-from bridge.modbus.stream import ByteStream
-from bridge.modbus.tcp_line import TcpLine
+from bridge.modbus.rtu.line import RtuLine
+from bridge.modbus.tcp.line import TcpLine
+from bridge.ports.network import connect
+from bridge.ports.serial import discard_unsent, open_port, went_away
+from bridge.ports.settings import PortSettings
+from bridge.ports.stream import ByteStream
 
 # A peer that lost power leaves a connection that looks open. One this silent is made anew.
 RECONNECT_AFTER_SILENCE = 5.0

@@ -11,6 +11,8 @@ from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInput
 
 MAX_REGISTERS = 125
 MAX_COILS = 2000
+# The unit and the checksum around a PDU.
+RTU_OVERHEAD = 3
 EXCEPTION_FLAG = 0x80
 
 # `counted` is a dialect: the address, a two-byte length, the data.
@@ -107,6 +109,10 @@ class ReadRequest:
     def reply_length(self) -> int:
         return 2 + self.size
 
+    @property
+    def wire_bytes(self) -> int:
+        return len(self.pdu) + self.reply_length + 2 * RTU_OVERHEAD
+
 
 @dataclass(frozen=True, slots=True)
 class WriteRequest:
@@ -135,6 +141,10 @@ class WriteRequest:
     @property
     def reply_length(self) -> int:
         return 6 if self.method == "counted" else 5
+
+    @property
+    def wire_bytes(self) -> int:
+        return len(self.pdu) + self.reply_length + 2 * RTU_OVERHEAD
 
 
 Request: TypeAlias = ReadRequest | WriteRequest

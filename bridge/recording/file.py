@@ -11,8 +11,8 @@ from typing import IO, Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
+from bridge.documents.yaml_reader import plain_scalar
 from bridge.errors import InputError
-from bridge.mapping.yaml_reader import plain_scalar
 from bridge.recording.events import KINDS, Event, Number, Outset, Word
 
 FORMAT, VERSION = "bms-bridge recording", 1

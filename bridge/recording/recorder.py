@@ -15,7 +15,7 @@ from typing import Literal
 
 from bridge.battery.limits import Term
 from bridge.battery.state import BankState
-from bridge.mapping.can_frame import Packet
+from bridge.mapping.can.frame import Packet
 from bridge.recording.events import CanFrame, Decided, Decision, Event, Outset
 from bridge.recording.file import SUFFIX, Header, Setup, write_recording
 from bridge.recording.ring import Ring

@@ -7,16 +7,17 @@ from dataclasses import dataclass, replace
 
 from bridge.battery.limits import Term
 from bridge.battery.reading import PackReading
+from bridge.control.belief.pack_track import PackTrack
+from bridge.control.belief.track import observe
 from bridge.control.regulator import Memory, regulate
 from bridge.control.settings import ControlSettings
-from bridge.control.track import PackTrack, observe
-from bridge.mapping.interpreter import BlockReply
+from bridge.mapping.bms.interpreter import BlockReply
 from bridge.modbus.line import Exchange, Line
 from bridge.modbus.master import expired
 from bridge.modbus.messages import Reply, Request, WriteMethod, parse_request
-from bridge.modbus.port import PortSettings
-from bridge.modbus.rtu_line import RtuLine
-from bridge.modbus.tcp_line import TcpLine, first_frame
+from bridge.modbus.rtu.line import RtuLine
+from bridge.modbus.tcp.line import TcpLine, first_frame
+from bridge.ports.settings import PortSettings
 from bridge.recording.events import Asked, Closed, Decided, Decision, Event, Expired, Heard, Polled
 from bridge.recording.file import Header
 from bridge.sources.plan import PortPlan

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from bridge.mapping.bms_profile import BmsProfile
+from bridge.mapping.bms.profile import BmsProfile
 from bridge.modbus.messages import ReadRequest
-from bridge.modbus.port import PortSettings
+from bridge.ports.settings import PortSettings
 from bridge.sources.plan import PackPlan
 
 # Address switches have four bits, and some makers count from 1.

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 from bridge.battery.alarms import Direction, Severity
 from bridge.battery.chemistry import CHEMISTRIES
+from bridge.battery.nameplate import PackRating
 from bridge.battery.reading import PackReading
 from bridge.battery.values import Values, number
-from bridge.control.settings import ControlSettings, PackRating
-from bridge.control.track import PackTrack, observe
-from bridge.mapping.bms_profile import BmsProfile
+from bridge.control.belief.pack_track import PackTrack
+from bridge.control.belief.track import observe
+from bridge.control.settings import ControlSettings
+from bridge.mapping.bms.profile import BmsProfile
 
 # The highest cell voltage that is still taken for each chemistry. A doubtful pack gets the lower
 # one, whose limits cannot overcharge it.

@@ -6,10 +6,10 @@ from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field, replace
 
 from bridge.errors import DeviceError
-from bridge.mapping.bms_decoder import PackDecoder
-from bridge.mapping.bms_profile import BmsProfile
+from bridge.mapping.bms.decoder import PackDecoder
+from bridge.mapping.bms.profile import BmsProfile
 from bridge.modbus.messages import LineEvent, Outcome
-from bridge.modbus.port import PortSettings
+from bridge.ports.settings import PortSettings
 from bridge.scan.probes import Probe, Search
 from bridge.scan.ranking import Fit, judge
 from bridge.sources.plan import PackPlan

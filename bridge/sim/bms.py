@@ -13,10 +13,10 @@ from contextlib import ExitStack
 from typing import Self
 
 from bridge.errors import DeviceError
-from bridge.modbus import rtu
-from bridge.modbus.port import Endpoint, PortSettings
-from bridge.modbus.stream import ByteStream
-from bridge.modbus.tcp_line import TcpFrame, first_frame
+from bridge.modbus.rtu import framing as rtu
+from bridge.modbus.tcp.line import TcpFrame, first_frame
+from bridge.ports.settings import Endpoint, PortSettings
+from bridge.ports.stream import ByteStream
 from bridge.runtime.waiting import cancel_all
 from bridge.sim.device import SimulatedDevice
 from bridge.sim.faults import FAULTS, Answer

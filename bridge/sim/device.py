@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from bridge.battery.values import Value
-from bridge.mapping.bms_encoder import read_span
-from bridge.mapping.bms_profile import PAGE, BmsProfile
-from bridge.mapping.spans import COILS
-from bridge.mapping.writes import VALUE
+from bridge.mapping.bms.encoder import read_span
+from bridge.mapping.bms.profile import PAGE, BmsProfile
+from bridge.mapping.bms.writes import VALUE
+from bridge.mapping.language.spans import COILS
 from bridge.modbus.messages import (
     ExceptionCode,
     ReadRequest,

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from bridge.modbus import rtu
 from bridge.modbus.messages import ReadRequest
+from bridge.modbus.rtu import framing as rtu
 
 _OTHER_UNIT = 99
 _USB_PACKET, _USB_PAUSE = 32, 0.016

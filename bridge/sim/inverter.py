@@ -6,14 +6,14 @@ import math
 import time
 
 from bridge.errors import DeviceError
-from bridge.mapping.can_frame import Packet
+from bridge.mapping.can.frame import Packet
 from bridge.runtime.notices import Notice
 from bridge.runtime.waiting import cancel_all
 from bridge.sim.pack import SimulatedPack
-from bridge.targets.can_faults import BusFullError
-from bridge.targets.can_link import CanLink
-from bridge.targets.can_node import CanTarget
-from bridge.targets.can_wire import Arrival
+from bridge.targets.can.faults import BusFullError
+from bridge.targets.can.link import CanLink
+from bridge.targets.can.node import CanTarget
+from bridge.targets.can.wire import Arrival
 
 log = logging.getLogger(__name__)
 

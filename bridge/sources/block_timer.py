@@ -2,7 +2,7 @@
 
 import math
 
-from bridge.mapping.bms_profile import Block
+from bridge.mapping.bms.profile import Block
 from bridge.modbus.messages import ExceptionCode, Outcome, Reply
 
 # Without its thresholds, a pack's limits may lie above its trips, so they are not given up lightly.

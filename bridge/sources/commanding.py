@@ -5,8 +5,8 @@ from collections.abc import Callable
 from bridge.battery.commands import Command
 from bridge.battery.values import Value
 from bridge.errors import DeviceError
-from bridge.mapping.bms_commands import command_steps
-from bridge.mapping.writes import VALUE, Write
+from bridge.mapping.bms.commands import command_steps
+from bridge.mapping.bms.writes import VALUE, Write
 from bridge.sources.plan import PackPlan
 from bridge.sources.setting import ReadBack, Setting
 from bridge.sources.survey import Surveyor

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from bridge.modbus.messages import LineEvent, Outcome, ReadRequest, Reply, Request
-from bridge.modbus.port import PortSettings
+from bridge.ports.settings import PortSettings
 from bridge.sources.plan import PackPlan
 
 LINE_EVENTS: Mapping[LineEvent, str] = {

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from bridge.mapping.bms_profile import Block, BmsProfile
-from bridge.mapping.spans import Span
+from bridge.mapping.bms.profile import Block, BmsProfile
+from bridge.mapping.language.spans import Span
 from bridge.modbus.line import QUIET
 from bridge.modbus.messages import ReadRequest
-from bridge.modbus.port import PortSettings
+from bridge.ports.settings import PortSettings
 
 
 @dataclass(frozen=True, slots=True)

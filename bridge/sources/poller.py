@@ -9,7 +9,7 @@ from typing import Protocol
 
 from bridge.battery.commands import Command
 from bridge.errors import DeviceError
-from bridge.mapping.interpreter import BlockReply
+from bridge.mapping.bms.interpreter import BlockReply
 from bridge.modbus.line import Line
 from bridge.modbus.master import Master
 from bridge.modbus.messages import LineEvent, Outcome, Reply, Request

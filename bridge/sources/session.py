@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from bridge.battery.reading import PackReading
-from bridge.mapping.bms_decoder import PackDecoder
-from bridge.mapping.bms_profile import Block
-from bridge.mapping.interpreter import BlockReply
+from bridge.mapping.bms.decoder import PackDecoder
+from bridge.mapping.bms.interpreter import BlockReply
+from bridge.mapping.bms.profile import Block
 from bridge.modbus.messages import Outcome, Reply
 from bridge.sources.block_timer import FIRST_BACKOFF, BlockTimer, is_refusal
 from bridge.sources.plan import PackPlan

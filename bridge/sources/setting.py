@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from bridge.battery.values import Value
 from bridge.errors import DeviceError
-from bridge.mapping.bms_decoder import PackDecoder
-from bridge.mapping.interpreter import BlockReply
-from bridge.mapping.writes import VALUE, Write
+from bridge.mapping.bms.decoder import PackDecoder
+from bridge.mapping.bms.interpreter import BlockReply
+from bridge.mapping.bms.writes import VALUE, Write
 from bridge.modbus.messages import Outcome, WriteRequest
 from bridge.sources.plan import PackPlan
 from bridge.sources.survey import Survey, Surveyor

@@ -3,7 +3,7 @@
 import math
 
 from bridge.battery.state import CEILINGS, FLOORS
-from bridge.mapping.bms_profile import Block, BmsProfile
+from bridge.mapping.bms.profile import Block, BmsProfile
 
 FIRST_RECHECK = 5.0
 SETTLED_AFTER = 60.0

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 from bridge.battery.reading import PackReading
 from bridge.errors import DeviceError
-from bridge.mapping.bms_decoder import PackDecoder
-from bridge.mapping.bms_profile import Block, BmsProfile, Use
-from bridge.mapping.interpreter import BlockReply
+from bridge.mapping.bms.decoder import PackDecoder
+from bridge.mapping.bms.interpreter import BlockReply
+from bridge.mapping.bms.profile import Block, BmsProfile, Use
 from bridge.modbus.master import Master
 from bridge.modbus.messages import LineEvent, Outcome, Reply, Request
-from bridge.modbus.port import PortSettings
+from bridge.ports.settings import PortSettings
 from bridge.sources.diagnosis import diagnose
 from bridge.sources.plan import PackPlan, PortPlan
 from bridge.sources.transfer import Transfer

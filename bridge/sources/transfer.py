@@ -4,11 +4,11 @@ from collections.abc import Generator
 from dataclasses import replace
 from typing import TypeAlias
 
-from bridge.mapping.bms_decoder import PackDecoder
-from bridge.mapping.bms_profile import Block, Pages
-from bridge.mapping.expressions import Expression
-from bridge.mapping.spans import Span
-from bridge.mapping.writes import FUNCTIONS
+from bridge.mapping.bms.decoder import PackDecoder
+from bridge.mapping.bms.profile import Block, Pages
+from bridge.mapping.bms.writes import FUNCTIONS
+from bridge.mapping.language.expressions import Expression
+from bridge.mapping.language.spans import Span
 from bridge.modbus.messages import Outcome, Reply, Request, WriteRequest
 from bridge.sources.plan import PackPlan
 

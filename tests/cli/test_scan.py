@@ -17,7 +17,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from bridge.config import load_config
+from bridge.config.loader import load_config
 from bridge.mapping.catalog import built_in_profiles, load_bms_profile
 from bridge.scan.probes import Search
 from tests.support.command import COMMAND, ROOT, Running, call

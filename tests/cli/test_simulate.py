@@ -9,9 +9,9 @@ from pymodbus import FramerType
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 
 from bridge.battery.chemistry import CHEMISTRIES
-from bridge.mapping.bms_decoder import PackDecoder
+from bridge.mapping.bms.decoder import PackDecoder
+from bridge.mapping.bms.interpreter import BlockReply
 from bridge.mapping.catalog import built_in_profiles, load_bms_profile
-from bridge.mapping.interpreter import BlockReply
 from bridge.modbus.messages import Outcome, parse_reply
 from bridge.sim.bms import MAX_CLIENTS
 from bridge.sim.device import SimulatedDevice

@@ -5,9 +5,9 @@ import pytest
 from bridge.battery.alarms import Direction
 from bridge.battery.limits import Term
 from bridge.battery.reading import PackReading
+from bridge.control.belief.pack_track import PackTrack
 from bridge.control.decision import stopped
-from bridge.control.terms import pack_terms
-from bridge.control.track import PackTrack
+from bridge.control.limits.terms import pack_terms
 from tests.support.timeline import HEALTHY, Timeline, currents, protection, reasons, warning
 
 

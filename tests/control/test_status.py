@@ -4,7 +4,7 @@ import math
 
 from bridge.battery.reading import PackReading
 from bridge.battery.status import Link, PackStatus
-from bridge.control.track import doubt_about
+from bridge.control.belief.track import doubt_about
 from bridge.control.watchdog import next_deadline, pack_status
 from tests.support.timeline import HEALTHY, Timeline, protection, warning
 

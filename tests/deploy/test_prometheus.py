@@ -14,8 +14,8 @@ import yaml
 
 from bridge.battery.alarms import ALARMS
 from tests.support.command import ROOT, Running
-from tests.support.masters import TcpMaster, gateway, on_tcp, port_of
-from tests.support.prometheus import SHIPPED, fetch, promtool, scraping
+from tests.support.peers.masters import TcpMaster, gateway, on_tcp, port_of
+from tests.support.peers.prometheus import SHIPPED, fetch, promtool, scraping
 from tests.support.tools import require
 from tests.support.wire import FakeBms, eventually
 

@@ -6,9 +6,9 @@ import shutil
 import socket
 import subprocess
 
-from bridge import control_loop
-from bridge.config import load_config
-from bridge.gateway import Gateway
+from bridge.config.loader import load_config
+from bridge.gateway import control_loop
+from bridge.gateway.service import Gateway
 from tests.support.command import COMMAND, ROOT, example_config
 from tests.support.tools import require
 from tests.support.wire import FakeBms, SlcanTap, eventually

@@ -4,9 +4,9 @@ import asyncio
 
 import pytest
 
-from bridge import control_loop
-from bridge.config import load_config
-from bridge.gateway import Gateway
+from bridge.config.loader import load_config
+from bridge.gateway import control_loop
+from bridge.gateway.service import Gateway
 from tests.support.command import example_config
 from tests.support.wire import Limits, limits_of
 

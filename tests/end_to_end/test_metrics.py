@@ -4,11 +4,11 @@ import asyncio
 import json
 from importlib.metadata import version
 
-from bridge.config import load_config
-from bridge.gateway import Gateway
-from bridge.targets import register_server
+from bridge.config.loader import load_config
+from bridge.gateway.service import Gateway
+from bridge.targets.served import server as register_server
 from tests.support.devices.bench import configuration
-from tests.support.masters import RtuMaster, TcpMaster, gateway, on_tcp, port_of
+from tests.support.peers.masters import RtuMaster, TcpMaster, gateway, on_tcp, port_of
 from tests.support.wire import eventually
 
 SUNSPEC_MARKER, SUNSPEC_LIMITS = 40000, 40115

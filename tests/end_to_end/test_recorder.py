@@ -10,7 +10,7 @@ from tests.support.command import Running, call
 from tests.support.devices.bench import side_by_side, source
 from tests.support.devices.movicom import Movicom
 from tests.support.devices.slave import Line
-from tests.support.masters import gateway
+from tests.support.peers.masters import gateway
 from tests.support.wire import FakeBms, SlcanTap, eventually, limits_of
 
 

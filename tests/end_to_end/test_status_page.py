@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import pytest
 
-from tests.support.browser import DESKTOP, PHONE, Browser
 from tests.support.monitor import page_url, serving, snapshot_of, uneven_cells
+from tests.support.peers.browser import DESKTOP, PHONE, Browser
 from tests.support.timeline import Timeline, protection
 
 MARKUP = "<img src=x onerror=\"document.title='run'\"><b>bold</b>" + "W" * 80

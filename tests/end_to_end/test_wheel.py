@@ -19,7 +19,7 @@ def test_the_wheel_finds_its_profiles_and_dbcs_away_from_the_checkout(tmp_path):
     found = dict(line.split(" ", 1) for line in lines.splitlines())
     assert found.keys() == {file.stem for file in ROOT.glob("mappings/*/*.yaml")}
     assert all(file.startswith(str(tmp_path)) for file in found.values())
-    page = "bridge/monitor/page/*"
+    page = "bridge/monitor/web/page/*"
     assert {it.name for it in tmp_path.glob(page)} == {it.name for it in ROOT.glob(page)} != set()
     command = [sys.executable, "-m", "bridge", "schema", "profile"]
     printed = subprocess.check_output(command, cwd=tmp_path, text=True)

@@ -14,11 +14,11 @@ import pytest
 
 from bridge.errors import DeviceError
 from bridge.modbus import master as master_module
-from bridge.modbus import serial_port
 from bridge.modbus.master import Master
 from bridge.modbus.messages import LineEvent, Outcome, ReadRequest
-from bridge.modbus.port import PortSettings
-from bridge.modbus.serial_port import open_port
+from bridge.ports import serial as serial_port
+from bridge.ports.serial import open_port
+from bridge.ports.settings import PortSettings
 from tests.support.wire import FakeBms, live_block, reply, with_crc
 
 POLL = ReadRequest(1, 4, 0x1000, 23)

@@ -1,7 +1,7 @@
 import pytest
 
-from bridge.modbus import rtu
 from bridge.modbus.messages import ReadRequest, WriteRequest, parse_request
+from bridge.modbus.rtu import framing as rtu
 from tests.support.wire import with_crc
 
 WRITES = {6: "single", 0x10: "multiple", 0x11: "counted"}

@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 from bridge.mapping.catalog import built_in_profiles, load_profile
-from bridge.modbus import rtu
+from bridge.modbus.rtu import framing as rtu
 from tests.support.virtual_port import Answer, VirtualPort
 
 load = cache(load_profile)

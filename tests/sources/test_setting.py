@@ -7,7 +7,7 @@ import pytest
 from bridge.errors import DeviceError
 from bridge.mapping.catalog import load_profile
 from bridge.modbus.messages import Outcome, Reply, WriteRequest
-from bridge.modbus.port import PortSettings
+from bridge.ports.settings import PortSettings
 from bridge.sources.plan import PackPlan
 from bridge.sources.setting import Setting
 from bridge.sources.survey import Surveyor

@@ -11,10 +11,10 @@ from prometheus_client import CollectorRegistry
 
 from bridge.battery.status import InverterLink, Snapshot, TargetStatus
 from bridge.control.watchdog import pack_status
-from bridge.monitor.http_server import HttpServer
-from bridge.monitor.metrics import GatewayCollector
-from bridge.monitor.recent import RecentEvents
-from bridge.monitor.server import CLIENT_TIMEOUT, MAX_CLIENTS, Routes
+from bridge.monitor.metrics.collector import GatewayCollector
+from bridge.monitor.web.http_server import HttpServer
+from bridge.monitor.web.recent_events import RecentEvents
+from bridge.monitor.web.routes import CLIENT_TIMEOUT, MAX_CLIENTS, Routes
 
 HEARD = TargetStatus("pylontech-lv", True, {}, inverter=InverterLink.HEARD)
 

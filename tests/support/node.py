@@ -10,8 +10,8 @@ from bridge.battery.nameplate import Nameplate
 from bridge.mapping.catalog import load_profile
 from bridge.runtime.waiting import cancel_all
 from bridge.targets.board import StateBoard
-from bridge.targets.can_bus import CanSettings
-from bridge.targets.can_node import CanNode, CanTarget
+from bridge.targets.can.bus import CanSettings
+from bridge.targets.can.node import CanNode, CanTarget
 from tests.support.timeline import Timeline
 
 

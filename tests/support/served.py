@@ -8,12 +8,12 @@ from sunspec2.modbus.client import SunSpecModbusClientDevice
 from sunspec2.modbus.modbus import ModbusClientException
 
 from bridge.battery.commands import ControlStatus
-from bridge.config import build_config
+from bridge.config.loader import build_config
 from bridge.control.views import pack_views
-from bridge.mapping.yaml_reader import Document
+from bridge.documents.yaml_reader import Document
 from bridge.modbus.slave import Client, Dialect, answer
 from bridge.targets.board import StateBoard
-from bridge.targets.register_face import RegisterFace
+from bridge.targets.served.registers import RegisterFace
 from tests.support.timeline import Regulated
 
 CELLS = (3.27, 3.29, *[3.28] * 14)

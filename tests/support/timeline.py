@@ -2,11 +2,13 @@
 
 from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.chemistry import CHEMISTRIES
+from bridge.battery.nameplate import PackRating
 from bridge.battery.reading import PackReading
+from bridge.control.belief.pack_track import PackTrack
+from bridge.control.belief.track import observe
 from bridge.control.decision import decide
 from bridge.control.regulator import Memory, regulate
-from bridge.control.settings import ControlSettings, PackRating, PackSettings, ProbeSettings
-from bridge.control.track import PackTrack, observe
+from bridge.control.settings import ControlSettings, PackSettings, ProbeSettings
 
 HEALTHY = {
     "voltage": 52.5,

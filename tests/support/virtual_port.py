@@ -9,10 +9,10 @@ from itertools import pairwise
 from unittest.mock import patch
 
 from bridge.battery.chemistry import CHEMISTRIES
-from bridge.modbus import rtu
 from bridge.modbus.master import Master
-from bridge.modbus.port import PortSettings
-from bridge.modbus.stream import ByteStream
+from bridge.modbus.rtu import framing as rtu
+from bridge.ports.settings import PortSettings
+from bridge.ports.stream import ByteStream
 from bridge.sim.device import SimulatedDevice
 from bridge.sim.pack import SCENARIOS, SimulatedPack
 from bridge.sources.plan import PackPlan, PortPlan

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from tests.support.vcan import Vcan, system
+from tests.support.peers.vcan import Vcan, system
 
 
 @pytest.fixture(autouse=True)

@@ -7,9 +7,9 @@ import subprocess
 
 import pytest
 
-from bridge.targets.can_bus import CanBus, CanSettings
+from bridge.targets.can.bus import CanBus, CanSettings
 from tests.support.node import RARELY, own_profile, running, target
-from tests.support.vcan import Vcan, system
+from tests.support.peers.vcan import Vcan, system
 from tests.support.wire import eventually
 
 BUS_OFF, RESTARTED, CHANGED_STATE, BIT_ERROR = 0x040, 0x100, 0x004, 0x088

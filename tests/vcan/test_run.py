@@ -12,7 +12,7 @@ from bridge.sim.inverter import SimulatedInverter
 from tests.support.command import ROOT, Running, example_config
 from tests.support.inverters import Lines, can_profiles
 from tests.support.node import running, target
-from tests.support.vcan import Vcan, system
+from tests.support.peers.vcan import Vcan, system
 from tests.support.wire import FakeBms, eventually
 
 PATIENCE = 60

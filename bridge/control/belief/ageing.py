@@ -6,8 +6,8 @@ from dataclasses import replace
 from bridge.battery.alarms import Alarm, Severity
 from bridge.battery.reading import PackReading
 from bridge.battery.values import ESSENTIAL, Value
-from bridge.control.pack_track import Dated, PackTrack
-from bridge.control.plausibility import VOLTAGES
+from bridge.control.belief.pack_track import Dated, PackTrack
+from bridge.control.belief.plausibility import VOLTAGES
 
 # Forgetting one of these would lift a limit, or leave a frame without its value.
 _NEVER_FORGOTTEN = frozenset(

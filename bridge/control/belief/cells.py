@@ -7,10 +7,10 @@ from dataclasses import replace
 from bridge.battery.alarms import Direction
 from bridge.battery.reading import PackReading
 from bridge.battery.values import Values, number
-from bridge.control.pack_track import PackTrack, Sag
+from bridge.control.belief.pack_track import PackTrack, Sag
+from bridge.control.belief.taper import Taper, tapers_after
 from bridge.control.settings import ControlSettings
 from bridge.control.surge import Dips
-from bridge.control.taper import Taper, tapers_after
 
 LOWEST, HIGHEST = "cell_voltage_min", "cell_voltage_max"
 # By how many volts a slow list may differ from the extreme that the same cell gives.

@@ -9,8 +9,8 @@ from bridge.battery.nameplate import PackRating
 from bridge.battery.values import ESSENTIAL, number
 from bridge.control.belief.cells import HIGHEST, LOWEST, cell_name
 from bridge.control.belief.frozen_data import FROZEN_AFTER
+from bridge.control.belief.pack_track import PackTrack
 from bridge.control.belief.quality import Quality
-from bridge.control.pack_track import PackTrack
 from bridge.control.settings import ControlSettings
 
 MISMATCH = Alarm("configuration_mismatch", Severity.WARNING)

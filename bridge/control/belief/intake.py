@@ -6,12 +6,12 @@ from dataclasses import replace
 from bridge.battery.reading import PackReading
 from bridge.battery.values import ESSENTIAL, number
 from bridge.control.belief.ageing import alarms_kept, deadline_of, values_after
+from bridge.control.belief.pack_track import Dated, PackTrack
+from bridge.control.belief.plausibility import VOLTAGES, is_possible
 from bridge.control.belief.quality import Quality
-from bridge.control.belief.temperatures import temperatures_after
-from bridge.control.pack_track import Dated, PackTrack
-from bridge.control.plausibility import VOLTAGES, is_possible
+from bridge.control.belief.soc import LARGE_STEP, hold_back_step, topped_at_100
+from bridge.control.belief.temperature.pack import temperatures_after
 from bridge.control.settings import ControlSettings
-from bridge.control.soc import LARGE_STEP, hold_back_step, topped_at_100
 
 
 def taken_in(

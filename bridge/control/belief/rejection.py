@@ -1,8 +1,8 @@
 """Whether a reading is plausible beside the pack's other blocks, and what is kept of it if not."""
 
 from bridge.battery.reading import PackReading
-from bridge.control.pack_track import PackTrack, Rejection
-from bridge.control.plausibility import doubtful_values, is_possible, objection
+from bridge.control.belief.pack_track import PackTrack, Rejection
+from bridge.control.belief.plausibility import doubtful_values, is_possible, objection
 from bridge.control.settings import ControlSettings
 
 

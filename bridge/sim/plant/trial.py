@@ -8,10 +8,12 @@ from dataclasses import dataclass, field, replace
 from bridge.battery.alarms import Direction
 from bridge.battery.charge import Stage
 from bridge.battery.chemistry import CHEMISTRIES
+from bridge.battery.nameplate import PackRating
 from bridge.battery.state import BankState
+from bridge.control.belief.pack_track import PackTrack
+from bridge.control.belief.track import observe
 from bridge.control.regulator import Memory, regulate
-from bridge.control.settings import Charging, ChargingMode, ControlSettings, OnPackLost, PackRating
-from bridge.control.track import PackTrack, observe
+from bridge.control.settings import Charging, ChargingMode, ControlSettings, OnPackLost
 from bridge.sim.plant.cells import CELL_TYPES
 from bridge.sim.plant.converter import Converter, Habits, Limits, as_sent
 from bridge.sim.plant.pack import Pack, PackDesign

@@ -1,0 +1,1 @@
+"""Whether the configuration fits the battery that answers."""

@@ -1,0 +1,1 @@
+"""The charge stages, and the terms that they take off CVL."""

@@ -1,0 +1,59 @@
+"""Two terms of CVL: the way down to float, and the back-off for a cell that runs ahead.
+
+Some inverters pull the battery down to CVL with all their power, so neither term drops below the
+battery's voltage in a step. None stands for a term that is not in force.
+"""
+
+from bridge.battery.charge import Stage
+from bridge.control.charging.sample import Sample, summed
+from bridge.control.settings import SENSOR_OFFSET, ControlSettings
+
+# For each cell: by how much an inverter may disagree with the BMS about the voltage.
+VOLTAGE_MARGIN = 0.02
+# In volts a second for each cell, which takes LFP to float in half an hour.
+DESCENT = 0.1 / 1800
+# Where the back-off begins, on the way from the charge voltage to the end of the charge curve.
+BACKOFF_POINT = 0.4
+# In volts of CVL a second for each volt of the leading cell. It does not scale with the cell
+# count: at the knee, that one cell takes every change of the pack's voltage.
+BACKOFF_GAIN = 0.03
+# The same while CVL is still above the battery, where most inverters do not feel it yet.
+APPROACH_GAIN = 0.3
+
+
+def descended(
+    level: float | None, stage: Stage, sample: Sample, settings: ControlSettings
+) -> float | None:
+    if stage is not Stage.FLOAT:
+        return None
+    rating = settings.rating
+    margin = VOLTAGE_MARGIN * rating.cells
+    if level is None:
+        level = min(sample.voltage + margin, sample.charge_voltage)
+    least = summed(sample, settings, lambda it: max(settings.tail_current_of(it), SENSOR_OFFSET))
+    is_discharging = (sample.current or 0.0) < -least
+    is_pulled_down = is_discharging and sample.voltage >= level - 2 * margin
+    if not is_pulled_down:
+        level -= DESCENT * rating.cells * sample.seconds
+    return max(level, rating.pack_voltage(rating.chemistry.float_voltage))
+
+
+def backed_off(level: float | None, sample: Sample, settings: ControlSettings) -> float | None:
+    """It falls above one cell voltage and rises below a lower one. Between them it rests."""
+    rating, chemistry, cell = settings.rating, settings.rating.chemistry, sample.highest_cell
+    goal, full = chemistry.charge_voltage, rating.pack_voltage(chemistry.charge_voltage)
+    ceiling = goal + BACKOFF_POINT * (chemistry.charge_cutoff - goal)
+    if cell > ceiling:
+        margin = VOLTAGE_MARGIN * rating.cells
+        level = min(level or full, sample.voltage + margin)
+        gain = APPROACH_GAIN if level > sample.voltage else BACKOFF_GAIN
+        # Further down it has either stopped the charge or drains the battery.
+        if level > sample.voltage - 2 * margin:
+            level -= gain * (cell - ceiling) * sample.seconds
+        return max(level, rating.pack_voltage(chemistry.float_voltage))
+    if level is None or cell < chemistry.rebulk_voltage:
+        return None
+    # Protocols carry CVL in steps of 0.1 V, and one step must not take the cell across the rest.
+    resume = (goal + chemistry.float_voltage) / 2
+    level += BACKOFF_GAIN * max(resume - cell, 0.0) * sample.seconds
+    return level if level < full else None

@@ -1,0 +1,74 @@
+"""Bulk, absorption and float. One stage serves the whole bank, since its packs share a voltage."""
+
+from dataclasses import replace
+
+from bridge.battery.alarms import Direction
+from bridge.battery.charge import Progress, Stage
+from bridge.control.charging.sample import Sample, summed
+from bridge.control.settings import ControlSettings
+
+# For each cell. An inverter that reads the voltage high never quite reaches CVL.
+NEAR_THE_TOP = 0.03
+# As a share of the configured charge current.
+GENTLE = 0.2
+# A load that pulls the cells down for less than this has not emptied them.
+SAG_TIME = 60.0
+
+
+def advance(progress: Progress, sample: Sample, settings: ControlSettings) -> Progress:
+    if progress.stage is Stage.BULK:
+        if _is_at_the_top(sample, settings):
+            reached = f"the highest cell has reached {sample.highest_cell:.3f} V"
+            return Progress(Stage.ABSORPTION, reached, peak_soc=sample.soc)
+        return progress
+    chemistry = settings.rating.chemistry
+    is_low = sample.highest_cell < chemistry.rebulk_voltage
+    # What it costs to get down to float is no reason for another charge.
+    is_descending = progress.stage is Stage.FLOAT and sample.highest_cell > chemistry.float_voltage
+    progress = replace(
+        progress,
+        peak_soc=sample.soc if is_descending else max(progress.peak_soc, sample.soc),
+        sagging=progress.sagging + sample.seconds if is_low else 0.0,
+    )
+    if cause := _need_for_charge(progress, sample, settings):
+        return Progress(Stage.BULK, cause)
+    if progress.stage is Stage.FLOAT:
+        return replace(progress, elapsed=progress.elapsed + sample.seconds)
+    return _absorb(progress, sample, settings) if _is_at_the_top(sample, settings) else progress
+
+
+def _is_at_the_top(sample: Sample, settings: ControlSettings) -> bool:
+    rating = settings.rating
+    # A BMS that asks for less than float is holding back, not finishing a charge.
+    goal = max(sample.charge_voltage / rating.cells, rating.chemistry.float_voltage)
+    top = goal - NEAR_THE_TOP
+    # A cell that runs ahead keeps the pack from the top. Under a large current, though, a high
+    # cell may only have a bad joint.
+    gentle = GENTLE * summed(sample, settings, lambda it: it.max_current[Direction.CHARGE])
+    is_gentle = (sample.current or 0.0) <= gentle
+    return sample.highest_cell >= top and (is_gentle or sample.voltage >= top * rating.cells)
+
+
+def _need_for_charge(progress: Progress, sample: Sample, settings: ControlSettings) -> str | None:
+    charging = settings.charging
+    if progress.peak_soc - sample.soc >= charging.rebulk_soc_drop:
+        return f"the state of charge has fallen from {progress.peak_soc:.0f} to {sample.soc:.0f} %"
+    if progress.sagging >= SAG_TIME:
+        return f"every cell stays below {settings.rating.chemistry.rebulk_voltage:g} V"
+    if progress.stage is Stage.FLOAT and progress.elapsed >= charging.rebulk_after:
+        return "the cells are due for balancing"
+    return None
+
+
+def _absorb(progress: Progress, sample: Sample, settings: ControlSettings) -> Progress:
+    tail = summed(sample, settings, settings.tail_current_of)
+    has_tailed = sample.current is not None and sample.current <= tail
+    elapsed = progress.elapsed + sample.seconds
+    at_tail = progress.at_tail + sample.seconds if has_tailed else 0.0
+    if has_tailed and at_tail >= settings.charging.tail_time:
+        cause = f"the current has fallen to {tail:g} A or less"
+    elif elapsed >= settings.charging.absorption_time:
+        cause = "the absorption time is up"
+    else:
+        return replace(progress, elapsed=elapsed, at_tail=at_tail)
+    return Progress(Stage.FLOAT, cause, peak_soc=progress.peak_soc)

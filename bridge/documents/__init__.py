@@ -1,0 +1,1 @@
+"""YAML and text as people type it. It knows nothing of batteries."""

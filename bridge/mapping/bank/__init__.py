@@ -1,0 +1,1 @@
+"""The names by which a target's profile reads the bank."""

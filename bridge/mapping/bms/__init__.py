@@ -1,0 +1,1 @@
+"""BMS profiles: from registers to readings, and back for the simulator."""

@@ -1,0 +1,1 @@
+"""CAN profiles: from the bank to frames."""

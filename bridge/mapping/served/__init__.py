@@ -1,0 +1,1 @@
+"""Register maps that an inverter polls."""

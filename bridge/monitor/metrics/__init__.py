@@ -1,0 +1,5 @@
+"""Prometheus metrics."""
+
+from bridge.compat import moved_names
+
+__getattr__ = moved_names(__name__)

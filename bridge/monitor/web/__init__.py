@@ -1,0 +1,1 @@
+"""The HTTP server, with the status page and its routes."""

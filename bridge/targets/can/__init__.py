@@ -1,0 +1,1 @@
+"""The battery as a node on a CAN bus."""

@@ -1,0 +1,1 @@
+"""The battery as a slave that an inverter polls."""

@@ -1,0 +1,76 @@
+"""Pack `a` allows 50 A each way, and `b` 80 A and 90 A. The reading is b's."""
+
+from dataclasses import replace
+
+import pytest
+
+from bridge.battery.alarms import Direction
+from bridge.battery.limits import Term
+from bridge.control.belief.pack_track import PackTrack
+from bridge.control.priority import is_urgent
+from tests.support.timeline import Timeline, cells_at, warning
+
+WEAK = {"charge_current_limit": 50.0, "discharge_current_limit": 50.0}
+
+
+def urgent(at=1.0, term=None, was=None, **changes):
+    line = Timeline("ab")
+    line.tell(0.0, "b", **was or {})
+    state, before = line.hear(at, "a", **WEAK), line.tracks["b"]
+    if term:
+        state = replace(state, charge_current=state.current_limit(Direction.CHARGE).capped(term, 9))
+    line.tell(at, "b", **changes)
+    return is_urgent(before, line.tracks["b"], state, line.settings, at)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"charge_current_limit": 49.9},
+        {"discharge_current_limit": 49.9},
+        {"temperature_min": 1.0},
+        cells_at(3.3, 3.58),
+        {"charge_voltage_limit": 55.0},
+        {"discharge_voltage_limit": 48.0},
+        {"charge_switch": False, "was": {"charge_current_limit": 0.0}},
+        {"discharge_switch": True, "was": {"discharge_switch": False}},
+        {"alarms": [warning("soc_low")]},
+        {"at": 3.0},
+    ],
+    ids=str,
+)
+def test_rule_6_what_can_cut_a_limit_or_is_news_is_decided_at_once(changes):
+    assert urgent(**changes)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"current": 30.0, "soc": 61.0},
+        {"charge_current_limit": 50.0},
+        {"charge_switch": False, "was": {"charge_switch": False}},
+        {"at": 2.9},
+        cells_at(7.0),
+    ],
+    ids=str,
+)
+def test_what_cannot_may_wait(changes):
+    assert not urgent(**changes)
+
+
+@pytest.mark.parametrize("term", [Term.SHARING, Term.RAMP, Term.BANK])
+def test_rule_6_a_lower_term_of_the_bank_does_not_hide_a_new_weakest_pack(term):
+    assert urgent(term=term, charge_current_limit=40.0)
+
+
+def test_each_direction_is_held_against_its_own_limit():
+    assert urgent(term=Term.STALE, discharge_current_limit=40.0)
+    assert not urgent(term=Term.STALE, charge_current_limit=40.0)
+
+
+def test_a_first_whole_reading_and_a_nearer_deadline_are_urgent():
+    line = Timeline()
+    state, track = line.hear(0.0), line.tracks["a"]
+    nearer = replace(track, deadline=2.0)
+    for before, after in ((PackTrack("a"), track), (track, PackTrack("a")), (track, nearer)):
+        assert is_urgent(before, after, state, line.settings, 1.0)
