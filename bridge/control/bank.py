@@ -18,12 +18,10 @@ def combine(tracks: Sequence[PackTrack], settings: ControlSettings) -> dict[str,
         track.number("capacity_full") or settings.pack(track.name).rating.capacity
         for track in usable
     ]
-    weights = [capacity for capacity in capacities if capacity]
     bank: dict[str, Value] = {"pack_count": len(settings.required_blocks)}
-    if len(weights) == len(usable):
-        bank["capacity_full"] = sum(weights)
-    else:
-        weights = [1.0] * len(usable)
+    if all(capacities):
+        bank["capacity_full"] = sum(filter(None, capacities))
+    weights = list(sizes(usable, Direction.DISCHARGE, settings).values())
 
     def by_capacity(known: list[float]) -> float:
         return fmean(known, weights)
@@ -51,6 +49,22 @@ def combine(tracks: Sequence[PackTrack], settings: ControlSettings) -> dict[str,
     return bank
 
 
+def sizes(
+    tracks: Sequence[PackTrack], direction: Direction, settings: ControlSettings
+) -> dict[str, float]:
+    """Each pack's capacity, or at least a number in proportion to it."""
+    rated, known = {}, {}
+    for track in tracks:
+        pack = settings.pack(track.name)
+        rated[track.name] = pack.rating.max_current[direction]
+        capacity = pack.rating.capacity if pack.has_own_capacity else track.capacity(pack.rating)
+        if capacity:
+            known[track.name] = capacity
+    # A pack of unknown capacity is taken to have the others' hours at its configured current.
+    hours = sum(known.values()) / sum(map(rated.__getitem__, known)) if known else 1
+    return {name: known.get(name) or hours * current for name, current in rated.items()}
+
+
 def bus_voltage(tracks: Sequence[PackTrack]) -> float:
     """Behind an open switch, a pack has a voltage of its own."""
     joined = [
@@ -74,7 +88,9 @@ def combined_alarms(tracks: Sequence[PackTrack]) -> frozenset[Alarm]:
         if left:
             alarms.add(Alarm("pack_isolated", Severity.WARNING))
         for alarm in track.alarms():
-            binds = any(alarm.blocks(way) and way not in left for way in Direction.BOTH)
+            # What stops only the charge must not stop the house as well.
+            way = Direction.DISCHARGE if alarm.blocks(Direction.DISCHARGE) else Direction.CHARGE
+            binds = alarm.blocks(way) and way not in left
             alarms.add(alarm if binds else Alarm(alarm.name, Severity.WARNING))
     return frozenset(alarms)
 

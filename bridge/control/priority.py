@@ -3,7 +3,7 @@
 A decision looks at every pack, so one for each reading would cost the square of the bank's size.
 """
 
-from bridge.battery.alarms import Direction
+from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.limits import Term
 from bridge.battery.state import BankState
 from bridge.control.belief.conduction import conducts, is_switch_in_doubt
@@ -11,6 +11,7 @@ from bridge.control.belief.pack_track import PackTrack
 from bridge.control.limits.terms import pack_limit
 from bridge.control.settings import ControlSettings
 
+_SOME_LOST = Alarm("bms_lost", Severity.WARNING)
 # A pack's capacity sets the share of every other pack too.
 _OF_ALL_PACKS = ("charge_voltage_limit", "discharge_voltage_limit", "capacity_full")
 # These lower the bank's limit without saying how weak its weakest pack is.
@@ -24,6 +25,9 @@ def is_urgent(
     if before.deadline is None or after.deadline is None or after.deadline < before.deadline:
         return True
     if before.deadline <= now or before.alarms() != after.alarms() or after.faults != before.faults:
+        return True
+    if settings.discharge_grace and _SOME_LOST in state.alarms:
+        # By answering, it may outlive a pack in its grace, which then loses its share.
         return True
     if any(before.number(name) != after.number(name) for name in _OF_ALL_PACKS):
         return True

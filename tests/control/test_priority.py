@@ -74,3 +74,13 @@ def test_a_first_whole_reading_and_a_nearer_deadline_are_urgent():
     nearer = replace(track, deadline=2.0)
     for before, after in ((PackTrack("a"), track), (track, PackTrack("a")), (track, nearer)):
         assert is_urgent(before, after, state, line.settings, 1.0)
+
+
+@pytest.mark.parametrize("grace", [0.0, 60.0])
+def test_rule_6_a_reading_that_may_outlive_a_pack_in_its_grace_is_urgent(grace):
+    line = Timeline("ab", grace=grace)
+    line.tell(0.0, "b")
+    line.tell(2.9)
+    state, before = line.state(3.1), line.tracks["a"]
+    line.tell(3.1)
+    assert is_urgent(before, line.tracks["a"], state, line.settings, 3.1) is bool(grace)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from bridge.battery.alarms import Direction
+from bridge.battery.chemistry import Chemistry
 from bridge.battery.reading import PackReading
 from bridge.battery.values import Values, number
 from bridge.control.belief.pack_track import PackTrack, Sag
@@ -37,6 +38,24 @@ def cell_limits_after(
         feared = tapers_after(tapers, replace(believed, values=doubtful), chemistry, is_back=False)
         tapers = {way: min(tapers.get(way, it), it, key=_strictness) for way, it in feared.items()}
     return tapers, sag
+
+
+def with_hidden_cell(
+    track: PackTrack, reading: PackReading, chemistry: Chemistry
+) -> tuple[PackReading, float | None]:
+    """An empty cell that turns to reading impossibly high still counts as the lowest."""
+    highest, hidden = number(reading.values, HIGHEST), track.hidden_cell
+    if highest is None:
+        return reading, hidden
+    if highest <= chemistry.possible_voltage[1]:
+        return reading, None
+    last = number(track.said, LOWEST)
+    if HIGHEST not in track.doubtful and last is not None and last <= chemistry.discharge_cutoff:
+        hidden = last
+    if hidden is None:
+        return reading, None
+    lowest = min(it for it in (hidden, number(reading.values, LOWEST)) if it is not None)
+    return replace(reading, values={**reading.values, LOWEST: lowest}), hidden
 
 
 def cell_name(said: Values, extreme: str) -> str:

@@ -73,7 +73,8 @@ def _dangers(track: PackTrack, rating: PackRating) -> Iterator[Fault]:
         (LOWEST, Severity.PROTECTION, Direction.BOTH, "a cell that low is not safe to recharge"),
         (HIGHEST, Severity.WARNING, Direction.CHARGE, "no sound cell gets that high"),
     ):
-        if quality(track, name, rating) is Quality.DANGEROUS:
+        # With too many cells configured, the lowest is one that is not there.
+        if quality(track, name, rating) is Quality.DANGEROUS and not track.cell_count.other:
             cell = cell_name(track.said, name)
             message = (
                 f"Cell fault: {cell} reads {track.said[name]:g} V, and {verdict}. "

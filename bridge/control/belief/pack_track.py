@@ -91,6 +91,8 @@ class PackTrack:
     chemistry_fit: ChemistryFit = field(default_factory=ChemistryFit)
     standstill: Standstill = field(default_factory=Standstill)
     sag: Sag = field(default_factory=Sag)
+    # The last voltage of an empty cell that now reads impossibly high.
+    hidden_cell: float | None = None
     faults: tuple[Fault, ...] = ()
     awaits_thresholds: bool = False
     # When each block that is read every cycle last answered, whatever it said.

@@ -9,7 +9,7 @@ from bridge.battery.alarms import Direction
 from bridge.battery.faults import Fault
 from bridge.battery.reading import PackReading
 from bridge.battery.values import number
-from bridge.control.belief.cells import cell_limits_after
+from bridge.control.belief.cells import cell_limits_after, with_hidden_cell
 from bridge.control.belief.faults import faults_of
 from bridge.control.belief.fit.cell_count import cell_count_after
 from bridge.control.belief.fit.chemistry import chemistry_fit_after
@@ -35,6 +35,7 @@ def observe(track: PackTrack, reading: PackReading, settings: ControlSettings) -
     counts for what it is worth, but the pack's data is not refreshed.
     """
     now, after = reading.at, track
+    reading, hidden_cell = with_hidden_cell(track, reading, settings.rating.chemistry)
     rejection = rejection_of(track, reading, settings)
     if rejection:
         rejections = {**track.rejections, reading.block: rejection}
@@ -54,7 +55,7 @@ def observe(track: PackTrack, reading: PackReading, settings: ControlSettings) -
         changes |= _presence(after, reading, settings)
     if "current" in believed.values:
         changes |= _sign_checks(after, now, settings, is_back=is_back)
-    after = replace(after, **changes)
+    after = replace(after, hidden_cell=hidden_cell, **changes)
     faults = faults_of(after, settings, now)
     return after if faults == after.faults else replace(after, faults=faults)
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from bridge.battery.alarms import Direction
 from bridge.battery.limits import Limit, Term
 from bridge.battery.nameplate import PackRating
+from bridge.control.bank import sizes
 from bridge.control.belief.cells import LOWEST
 from bridge.control.belief.conduction import conducts, members
 from bridge.control.belief.pack_track import PackTrack
@@ -90,21 +91,9 @@ def multiples(
     tracks: Sequence[PackTrack], direction: Direction, settings: ControlSettings
 ) -> dict[str, float]:
     """The bank's current as a multiple of each pack's, if they share it by capacity."""
-    rated, capacities = {}, {}
-    for track in tracks:
-        pack = settings.pack(track.name)
-        rated[track.name] = pack.rating.max_current[direction]
-        if (
-            capacity := pack.rating.capacity
-            if pack.has_own_capacity
-            else track.capacity(pack.rating)
-        ):
-            capacities[track.name] = capacity
-    # A pack of unknown capacity is taken to have the others' hours at its configured current.
-    hours = sum(capacities.values()) / sum(map(rated.__getitem__, capacities)) if capacities else 1
-    sizes = {name: capacities.get(name) or hours * current for name, current in rated.items()}
-    total = math.fsum(sizes.values())
-    return {name: round(total / size, 12) for name, size in sizes.items()}
+    each = sizes(tracks, direction, settings)
+    total = math.fsum(each.values())
+    return {name: round(total / size, 12) for name, size in each.items()}
 
 
 def parallel_limit(

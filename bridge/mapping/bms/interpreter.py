@@ -19,6 +19,7 @@ from bridge.mapping.bms.profile import (
 from bridge.mapping.language.expressions import Scope
 
 _INVALID_FLAGS = "the BMS marks its protection flags as invalid"
+_UNEXPECTED = "its values no longer fit each other"
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +51,8 @@ class Interpreter:
         self.scope: dict[str, Value | None] = {**option_scope(profile.options), PACK_CELLS: cells}
         self._streaks: dict[str, int] = {}
         self._growing: set[str] = set()
+        # Blocks that have met their expectations, so that the map is known to be the device's.
+        self._proven: set[Block] = set()
         # For each every-cycle block, the names that it takes from others, and its latest reading.
         self._borrowed = {
             block: {name for used in block.expressions() for name in used.names} - {*block.names}
@@ -110,9 +113,13 @@ class Interpreter:
         for piece in pieces:
             self._read_fields(piece, scope, dependent=True)
             _drop_disowned(piece, scope, lenient=lenient)
-        readings = [_reading(piece, scope, lenient=lenient) for piece in pieces]
+        readings = [
+            _reading(piece, scope, lenient=lenient, is_proven=piece.block in self._proven)
+            for piece in pieces
+        ]
         for piece, reading in zip(pieces, readings, strict=True):
             if not reading.objection:
+                self._proven.add(piece.block)
                 self.scope.update((name, scope[name]) for name in piece.block.names)
         return readings
 
@@ -164,12 +171,15 @@ def _drop_disowned(piece: _Piece, scope: dict[str, Value | None], *, lenient: bo
                 scope[name] = piece.shown[name] = None
 
 
-def _reading(piece: _Piece, scope: dict[str, Value | None], *, lenient: bool) -> PackReading:
+def _reading(
+    piece: _Piece, scope: dict[str, Value | None], *, lenient: bool, is_proven: bool = False
+) -> PackReading:
     block, shown = piece.block, piece.shown
     for name, expression in block.derived.items():
         scope[name] = shown[name] = expression.evaluate(scope)
     conditions = [(rule.alarm, rule.holds(scope)) for rule in block.alarms]
-    if unmet := _unmet_expectation(block, scope, lenient=lenient):
+    unmet = _unmet_expectation(block, scope, lenient=lenient)
+    if unmet and not is_proven:
         # Under the wrong map, neither values nor alarms mean anything.
         return PackReading(block.name, piece.at, {}, objection=unmet)
     is_unsure = not lenient and any(
@@ -182,7 +192,7 @@ def _reading(piece: _Piece, scope: dict[str, Value | None], *, lenient: bool) ->
         alarms=frozenset(alarm for alarm, active in conditions if active),
         every=block.lifetime,
         not_provided=frozenset(piece.not_provided),
-        objection=_INVALID_FLAGS if is_unsure else None,
+        objection=_UNEXPECTED if unmet else _INVALID_FLAGS if is_unsure else None,
         invalid=frozenset(it for it in CEILINGS if it in block.fields and shown[it] is None),
         chemistry=_stated_chemistry(block, shown),
     )

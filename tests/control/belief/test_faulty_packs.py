@@ -115,6 +115,15 @@ class TestRule13APackThatAnswersIsNotSilent:
         assert reasons(states[-1]) == (Term.CELL_FAULT, Term.MEASUREMENT)
         assert states[-1].alarms == {warning("cell_fault"), protection("measurement_fault")}
 
+    @pytest.mark.parametrize("low", [2.8, 1.5, 0.4])
+    def test_an_empty_cell_that_then_reads_impossibly_high_keeps_its_stop(self, low):
+        line = running("ab")
+        beside_a_healthy_one(line, 2, cell_voltage_min=low)
+        states = beside_a_healthy_one(line, 9, cell_voltage_max=65.535)
+        states += beside_a_healthy_one(line, 9, cell_voltage_max=65.535, cell_voltage_min=None)
+        assert set(map(currents, states)) == {(0, 0)}
+        assert currents(beside_a_healthy_one(line, 15)[-1]) == (160, 180)
+
     def test_a_grace_carries_a_lone_pack_whose_cells_show_no_harm(self):
         states = running(grace=10.0).run(13, voltage=0.0)
         assert [currents(state) for state in states[-2:]] == [(0, 90), (0, 0)]
@@ -280,6 +289,12 @@ class TestRule14APackThatHasIsolatedItself:
             running("ab"), 9, **COLLAPSED, discharge_switch=False, current=0.0
         )[-1]
         assert currents(state) == (0, 90)
+
+    def test_what_then_stops_only_the_charge_is_no_protection_to_the_inverter(self):
+        ruined = {"cell_voltage_min": 1.5, "discharge_switch": False}
+        state = beside_a_healthy_one(running("ab"), 1, **ruined)[-1]
+        assert currents(state) == (0, 90)
+        assert state.alarms == {warning("cell_fault"), warning("pack_isolated")}
 
     def test_a_switch_that_turns_unknown_gives_no_share_back(self):
         for packs, limits in (("ab", (0, 90)), ("b", (0, 0))):

@@ -69,13 +69,15 @@ class TestTheChemistry:
             ("nmc", resting(3.7, 100.0, 3.85), "LFP", "asks for 3.85 V"),
             ("nmc", resting(3.2, 10.0, 3.31), "LFP", "asks for 3.31 V"),
             ("nmc", resting(3.45, 40.0), "LFP", "3.45 to 3.45 V at 40 %"),
-            ("nmc", resting(3.65, 80.0, current=-50.0), "LFP", "at 80 %"),
+            ("nmc", resting(3.6, 80.0, current=-20.0), "LFP", "at 80 %"),
+            ("nmc", resting(3.45, 80.0, 4.15), "LFP", "at 80 %"),
+            ("nmc", resting(3.33, 95.0, stated="nmc"), "LFP", "at 95 %"),
             ("nmc", resting(2.3, 50.0), "LTO", "at 50 %"),
             ("lfp", resting(2.3, 50.0), "LTO", "at 50 %"),
             ("lfp", resting(2.3, 5.0, 2.7), "LTO", "asks for 2.70 V"),
             ("lfp", resting(3.61, 80.0), "NMC", "at 80 %"),
             ("lfp", resting(3.76, 100.0), "NMC", "at 100 %"),
-            ("lfp", resting(3.46, 10.0, 4.15), "NMC", "asks for 4.15 V"),
+            ("lfp", resting(3.49, 10.0, 4.15, current=1.0), "NMC", "asks for 4.15 V"),
             ("lto", {"discharge_voltage_limit": 44.8}, "LFP", "asks for 3.50 V"),
             ("lto", resting(3.3, 50.0), "LFP", "at 50 %"),
             ("lto", resting(3.9, 50.0), "NMC", "at 50 %"),
@@ -104,7 +106,13 @@ class TestTheChemistry:
             ("lfp", resting(3.3, 60.0) | {"cell_voltage_min": 2.2}),
             ("nmc", resting(3.3, 39.0)),
             ("nmc", resting(3.46, 79.0)),
-            ("nmc", resting(3.4, 50.0, current=-51.0)),
+            ("nmc", resting(3.4, 50.0, current=-21.0)),
+            ("nmc", resting(3.46, 100.0, 4.15)),
+            ("nmc", resting(3.3, 79.0, 4.15)),
+            ("lfp", resting(2.78, 45.0)),
+            ("lfp", resting(3.47, 60.0, 4.2)),
+            ("lfp", resting(3.6, 60.0, 4.2, current=1.1)),
+            ("lfp", resting(3.7, 60.0, 3.5)),
             ("nmc", resting(3.7, 50.0, 3.7)),
             ("nmc", resting(3.3, 50.0, 3.5, cell_high_trip=4.25)),
             ("nmc", resting(3.3, None)),
@@ -114,13 +122,26 @@ class TestTheChemistry:
     def test_a_battery_that_may_fit_is_not_suspected(self, configured, told):
         assert found(configured, **told) == ""
 
-    def test_cells_that_are_overcharged_do_not_clear_the_suspicion_but_the_bms_can(self):
+    @pytest.mark.parametrize(
+        ("later", "is_cleared"),
+        [
+            (resting(3.55, 60.0), False),
+            (resting(3.2, 6.0), False),
+            (resting(3.3, 60.0) | {"cell_voltage_max": 3.9}, False),
+            (resting(3.75, 100.0), False),
+            (resting(3.76, 100.0), True),
+            (resting(3.61, 60.0), True),
+            (resting(3.3, 60.0, 4.15), True),
+            (resting(3.2, 5.0), True),
+            (resting(3.2, 60.0, alarms=[warning("soc_low")]), True),
+        ],
+    )
+    def test_a_suspicion_from_the_cells_needs_better_evidence_to_end(self, later, is_cleared):
         line = Regulated(chemistry="nmc")
         line.run(1, **resting(3.3, 60.0))
-        assert currents(line.hold(9, **resting(3.8, 60.0)))[0] == 0
-        assert currents(line.hold(9, **resting(3.8, 60.0, 4.15)))[0] == 80
+        assert (MISMATCH not in line.hold(9, **later).alarms) is is_cleared
 
-    @pytest.mark.parametrize("proof", [resting(3.76, 50.0), resting(3.6, 50.0, 4.15)])
+    @pytest.mark.parametrize("proof", [resting(3.7, 55.0), resting(3.6, 50.0, 4.15)])
     def test_a_battery_that_has_fitted_is_not_suspected_when_it_runs_empty(self, proof):
         line = Regulated(chemistry="nmc")
         line.run(1, **proof)
@@ -161,6 +182,7 @@ class TestTheCellCount:
             {"voltage": 1e12},
             {"voltage": 30.0, "cell_voltage_min": 2.5},
             {"cell_voltage_max": 7.0},
+            {"voltage": 26.24, "cell_voltages": (3.28,) * 16},
             {"cell_count": 0.0},
             {"cell_count": 65535.0},
         ],

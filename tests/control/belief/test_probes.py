@@ -12,6 +12,7 @@ from bridge.control.settings import Charging, ChargingMode
 from bridge.control.views import pack_views
 from tests.support.timeline import (
     HEALTHY,
+    Regulated,
     Timeline,
     causes,
     currents,
@@ -203,6 +204,11 @@ class TestWhereTheBmsGivesOnlyItsExtremes:
             assert (currents(state), bool(state.alarms)) == (limits, not limits[0])
             assert all(f"`ignore_probes: [{number}]`" in message for message in messages(line))
 
+    def test_a_hot_probe_that_burns_open_keeps_its_stop_as_the_minimum(self):
+        line = self.line()
+        line.hear(0.0, temperature_max=70.0)
+        assert currents([line.hear(at, temperature_min=-40.0) for at in range(1, 5)][-1]) == (0, 0)
+
     def test_a_slow_list_frees_the_charge_once_it_shows_which_probe_it_is(self):
         line = Timeline()
         line.take(PackReading("cells", 0.0, {"cell_temperatures": (20.0, 22.0)}, every=5.0))
@@ -242,3 +248,65 @@ class TestIgnoredProbes:
     def test_charging_needs_one_that_is_left(self):
         state = self.state(19.0, 17.0, ignored=(1, 2))
         assert (currents(state), reasons(state)[0]) == ((0, 90), Term.NO_TEMPERATURE)
+
+
+class TestWithASlowList:
+    """The extremes come every second, and the list every five while it answers."""
+
+    @staticmethod
+    def hold(line, seconds, *temperatures, list_answers=True, every=5.0):
+        for at in range(int(line.now) + 1, int(line.now) + 1 + seconds):
+            line.tell(at, temperature_min=min(temperatures), temperature_max=max(temperatures))
+            if list_answers and at % (every or 1) == 0:
+                line.take(
+                    PackReading("cells", at, {"cell_temperatures": temperatures}, every=every)
+                )
+            state = line.state(at)
+        return state
+
+    def line(self, *temperatures, ignored=()):
+        line = Regulated(own={"a": own_pack(ignored=frozenset(ignored))})
+        assert currents(self.hold(line, 20, *temperatures)) == (80, 90)
+        return line
+
+    @pytest.mark.parametrize("list_answers", [True, False])
+    def test_an_ignored_probe_hides_no_other_for_a_moment(self, list_answers):
+        line = self.line(21.0, 22.0, 23.0, ignored=[3])
+        assert currents(self.hold(line, 1, 21.0, 80.0, 23.0, list_answers=list_answers)) == (0, 0)
+
+    def test_a_broken_probe_makes_the_minimum_the_only_one_when_the_list_falls_silent(self):
+        line = self.line(-40.0, 22.0)
+        assert currents(self.hold(line, 12, -40.0, 22.0, list_answers=False)) == (80, 90)
+        assert currents(self.hold(line, 1, -40.0, 22.0, list_answers=False)) == (0, 90)
+
+    @pytest.mark.parametrize("phase", range(5))
+    def test_a_hot_probe_that_burns_open_keeps_its_stop(self, phase):
+        line = self.line(21.0, 22.0)
+        self.hold(line, 1 + phase, 21.0, 22.0)
+        self.hold(line, 2, 70.0, 22.0)
+        assert currents(self.hold(line, 30, -40.0, 22.0)) == (0, 0)
+        assert currents(self.hold(line, 10, 21.0, 22.0)) == (80, 90)
+
+    def test_its_old_readings_are_no_witnesses(self):
+        assert currents(self.hold(self.line(21.0, 22.0), 1, -40.0, -40.0)) == (0, 0)
+
+    def test_the_extremes_are_witnesses_before_it_is_read(self):
+        line = Regulated(own={"a": own_pack(ignored=frozenset([1]))})
+        assert currents(self.hold(line, 1, -40.0, 22.0)) == (0, 90)
+
+    @pytest.mark.parametrize(
+        ("heat", "every", "limits"),
+        [(61.0, 5.0, (80, 90)), (130.0, 5.0, (0, 0)), (61.0, 0.0, (0, 0))],
+    )
+    def test_once_silent_it_gives_way_to_the_extremes_if_they_cover_it(self, heat, every, limits):
+        line = Regulated()
+        self.hold(line, 10, heat, 22.0, every=every)
+        state = self.hold(line, 30, 22.0, 22.0, list_answers=False)
+        assert (currents(state), bool(state.alarms)) == (limits, limits == (0, 0))
+
+    def test_a_reply_that_means_nothing_blames_no_probe(self):
+        line = Timeline()
+        line.hear(0.0)
+        for at in range(1, 9):
+            line.take(PackReading("live", at, {}, objection="another map"))
+        assert [fault.cause for fault in line.tracks["a"].faults] == ["implausible readings"]

@@ -96,3 +96,11 @@ def test_a_pack_with_both_switches_open_is_left_out_of_the_soc(switches, soc, ca
 def test_the_configured_capacities_weigh_the_soc_where_no_bms_reports_one():
     each = {"a": {"soc": 10.0}, "b": {"soc": 100.0}}
     assert Regulated("ab", own=OWN).hold(1, each, capacity_full=None).measurements["soc"] == 90
+
+
+def test_a_rated_capacity_weighs_it_as_well():
+    each = {
+        "a": {"soc": 10.0, "capacity_design": 50.0},
+        "b": {"soc": 100.0, "capacity_design": 400.0},
+    }
+    assert Regulated("ab").hold(1, each, capacity_full=None).measurements["soc"] == 90

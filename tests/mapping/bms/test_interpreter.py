@@ -95,3 +95,14 @@ def test_a_limit_that_the_bms_marks_as_invalid_is_told_from_one_that_it_does_not
 def test_a_field_called_chemistry_tells_it_by_its_labels(code, chemistry):
     reply = BlockReply("settings", bytes(46) + bytes([16, code]))
     assert PackDecoder(load_profile("heltec")).decode([reply])[0].chemistry == chemistry
+
+
+def test_rule_13_once_the_map_is_proven_an_unmet_expectation_hides_no_value():
+    reversed_cell = STATUS.replace(floats(3.29), floats(-0.2), 1)
+    assert reversed_cell != STATUS
+    (unproven,) = PackDecoder(load_profile("movicom-main2")).decode(
+        [BlockReply("status", reversed_cell)]
+    )
+    (reading,) = Movicom(signals(20)).hear(1, status=reversed_cell)
+    assert (unproven.values, bool(reading.objection)) == ({}, True)
+    assert reading.values["cell_voltage_min"] == pytest.approx(-0.2)

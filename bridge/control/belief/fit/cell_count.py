@@ -28,7 +28,8 @@ def cell_count_after(
     if not is_confirmed:
         measured = _measured(said)
         is_confirmed = measured == configured
-        if is_contradictory and count in (None, configured):
+        # A profile may count only the configured cells, but it lists none that are not there.
+        if is_contradictory and count in (None, configured) and (measured or 0) >= len(_live(said)):
             count = measured
     if count is None or count == configured or not _ANY_COUNT[0] <= count <= _ANY_COUNT[1]:
         return CellCount(None, is_confirmed)
@@ -39,11 +40,10 @@ def _measured(said: Values) -> int | None:
     """The number of cells that fits the pack voltage, if that is plain."""
     voltage = number(said, "voltage") or 0.0
     lowest, highest = number(said, "cell_voltage_min"), number(said, "cell_voltage_max")
-    listed = said.get("cell_voltages")
+    listed, live = said.get("cell_voltages"), _live(said)
     if isinstance(listed, tuple) and lowest == 0:
         # A profile that reads as many cells as are configured finds those too many at 0 V.
-        fitted = [item for item in listed if isinstance(item, int | float) and item]
-        lowest = None if any(listed[len(fitted) :]) else min(fitted, default=None)
+        lowest = None if any(listed[len(live) :]) else min(live, default=None)
     if not (lowest and highest and _ANY_CELL[0] <= lowest <= highest <= _ANY_CELL[1]):
         return None
     if not 0 < voltage <= _ANY_COUNT[1] * highest:
@@ -51,3 +51,9 @@ def _measured(said: Values) -> int | None:
     fewest = round(voltage / highest + 0.5 - _TOLERANCE)
     most = round(voltage / lowest - 0.5 + _TOLERANCE)
     return (fewest + most) // 2 if 0 <= most - fewest <= _RESOLUTION * most else None
+
+
+def _live(said: Values) -> list[float]:
+    listed = said.get("cell_voltages")
+    items = listed if isinstance(listed, tuple) else ()
+    return [item for item in items if isinstance(item, int | float) and item]

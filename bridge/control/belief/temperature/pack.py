@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.faults import Fault
@@ -54,16 +54,20 @@ def temperatures_after(
 ) -> Temperatures:
     own = [key for key, probe in before.probes.items() if probe.block == reading.block]
     given: dict[str, float | None] = {**dict.fromkeys(own), **dict(_given(reading))}
-    if not given:
+    if not given or (reading.objection and not reading.values):
         return before
-    latest = {key: it.reading for key, it in before.probes.items() if reading.at < it.expires}
-    witnesses = _witnesses(latest | given, settings.probes)
+    is_list_slow = reading.every > 0 if _LIST in reading.values else before.is_list_slow
+    witnesses = _witnesses(before, given, reading.at, settings.probes)
     chemistry, broken_range = settings.rating.chemistry, settings.probes.broken_range
     context = Context(reading.block, reading.at, expires, chemistry, broken_range, witnesses)
+    # A probe that burns open leaves the maximum for the minimum, and a slow list misses its climb.
+    heat_seen_at = before.probes[_MAX].hot_at if _MAX in before.probes else -math.inf
     probes = dict(before.probes)
-    probes.update((key, probe_after(probes.get(key), it, context)) for key, it in given.items())
-    is_list_slow = reading.every > 0 if _LIST in reading.values else before.is_list_slow
-    heeded = _heeded(probes, settings.probes, is_list_slow=is_list_slow)
+    for key, value in given.items():
+        is_blind = key == _MIN or (is_list_slow and key not in _SUMMARIES)
+        unseen = heat_seen_at if is_blind else -math.inf
+        probes[key] = probe_after(probes.get(key), value, context, unseen)
+    heeded = _heeded(probes, settings.probes, reading.at, is_list_slow=is_list_slow)
     counted = {key: it.temperature for key, it in heeded.items() if it.temperature is not None}
     extremes = (min(counted.values()), max(counted.values())) if counted else ()
     faults = tuple(_faults(heeded, settings.probes))
@@ -78,45 +82,68 @@ def _given(reading: PackReading) -> Iterator[tuple[str, float]]:
                 yield f"{name}[{index}]", item
 
 
-def _witnesses(readings: Mapping[str, float | None], settings: ProbeSettings) -> list[float]:
-    """An ignored probe is none, and neither is a summary that may repeat it."""
+def _witnesses(
+    before: Temperatures, given: Mapping[str, float | None], now: float, settings: ProbeSettings
+) -> list[float]:
+    """Neither a slow list's old readings, nor an ignored probe or a summary that may repeat it."""
+    readings = {
+        key: probe.reading
+        for key, probe in before.probes.items()
+        if now < probe.expires and (key in _SUMMARIES or not before.is_list_slow)
+    } | dict(given)
+    may_repeat = any(_is_ignored(key, settings) for key in readings.keys() - _SUMMARIES.keys())
     return [
         value
         for key, value in readings.items()
         if value is not None
         and not _is_ignored(key, settings)
-        and not (settings.ignored and _number(key, settings) is None)
+        and not (may_repeat and key in _SUMMARIES)
     ]
 
 
 def _heeded(
-    probes: Mapping[str, Probe], settings: ProbeSettings, *, is_list_slow: bool
+    probes: Mapping[str, Probe], settings: ProbeSettings, now: float, *, is_list_slow: bool
 ) -> dict[str, Probe]:
     """Without the ignored probes, and without the summaries that only repeat a bad one."""
     heeded = {key: it for key, it in probes.items() if not _is_ignored(key, settings)}
-    if len(heeded) == len(probes) and all(
-        it.quality is Quality.GOOD and not it.is_suspect for it in probes.values()
-    ):
-        return heeded
     listed = {key: it for key, it in probes.items() if key not in _SUMMARIES}
-    for key, extreme in ((_MIN, min), (_MAX, max)):
-        if key in heeded and listed:
-            source = extreme(listed, key=lambda name: listed[name].reading)
+    if any(now >= probe.asked_until for probe in listed.values()):
+        return _beside_a_silent_list(heeded, is_list_slow=is_list_slow)
+    bad = {key: it for key, it in listed.items() if key not in heeded or it.is_failing}
+    for key in (_MIN, _MAX):
+        for source, probe in bad.items():
             # A slow list cannot tell a jump from a fast climb, so there the extreme must agree.
-            may_excuse = not is_list_slow or heeded[key].has_jumped
-            is_cause = listed[source].is_failing and listed[source].reads_hot is (key == _MAX)
-            if source not in heeded or (may_excuse and is_cause):
+            may_excuse = (
+                source not in heeded or not is_list_slow or probes.get(key, probe).has_jumped
+            )
+            if key in heeded and may_excuse and _is_repeated(probe, heeded[key]):
                 del heeded[key]
     if any(key not in heeded or it.is_failing for key, it in probes.items() if key != _MEAN):
         heeded.pop(_MEAN, None)
     return heeded
 
 
+def _is_repeated(probe: Probe, extreme: Probe) -> bool:
+    is_same_end = probe.has_jumped and extreme.has_jumped and probe.reads_hot is extreme.reads_hot
+    return is_same_end or abs(probe.reading - extreme.reading) <= _SAME_PROBE
+
+
+def _beside_a_silent_list(heeded: Mapping[str, Probe], *, is_list_slow: bool) -> dict[str, Probe]:
+    """A slow list only details the extremes, which take over. Any other keeps its last word."""
+    if is_list_slow and _MIN in heeded and _MAX in heeded:
+        stops = (Quality.DANGEROUS, Quality.UNKNOWN)
+        return {key: it for key, it in heeded.items() if key in _SUMMARIES or it.quality in stops}
+    lapsed = {
+        key for key, it in heeded.items() if key not in _SUMMARIES and it.quality is Quality.GOOD
+    }
+    return {**heeded, **{key: replace(heeded[key], quality=Quality.UNKNOWN) for key in lapsed}}
+
+
 def _faults(heeded: Mapping[str, Probe], settings: ProbeSettings) -> Iterator[Fault]:
     listed = {(it.quality, it.reads_hot) for key, it in heeded.items() if key not in _SUMMARIES}
     for key, probe in heeded.items():
         is_extreme = key in (_MIN, _MAX)
-        if key in _SUMMARIES and (probe.quality, probe.reads_hot) in listed:
+        if key in _SUMMARIES and not probe.is_broken and (probe.quality, probe.reads_hot) in listed:
             # It only repeats a probe that has a number.
             continue
         if probe.is_broken:

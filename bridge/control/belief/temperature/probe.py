@@ -34,6 +34,9 @@ class Probe:
     has_jumped: bool = False
     # Its latest reading is the first extreme one, which changes nothing.
     is_suspect: bool = False
+    # When it was last believed to be too hot, and until when its block counts as answering.
+    hot_at: float = -math.inf
+    asked_until: float = -math.inf
 
     @property
     def is_broken(self) -> bool:
@@ -77,30 +80,39 @@ class Context:
         return any(abs(it - NORMAL) <= furthest and self.is_ordinary(it) for it in self.readings)
 
 
-def probe_after(before: Probe | None, value: float | None, context: Context) -> Probe:
+def probe_after(
+    before: Probe | None, value: float | None, context: Context, heat_seen_at: float
+) -> Probe:
+    """A jump is not innocent if it may hide heat that was seen at `heat_seen_at`."""
     # What is there from the start counts as having jumped there.
     probe = before or Probe(context.block, at=context.at, safe_at=context.at)
     if value is None:
-        return _missing(probe, context)
+        return replace(_missing(probe, context), asked_until=context.expires)
     if context.is_ordinary(value):
         return _ordinary(probe, value, context)
-    return _extreme(probe, value, context)
+    if heat_seen_at >= probe.safe_at:
+        probe = replace(probe, safe_at=-math.inf)
+    return replace(_extreme(probe, value, context), asked_until=context.expires)
 
 
 def _ordinary(before: Probe, value: float, context: Context) -> Probe:
-    safe_at, was_too_cold = before.safe_at, before.was_too_cold_to_charge
+    safe_at, was_too_cold, hot_at = before.safe_at, before.was_too_cold_to_charge, before.hot_at
     if context.is_safe(value):
         safe_at = context.at
         was_too_cold = value <= context.chemistry.charge_by_temperature.window[0]
+    elif value > NORMAL:
+        hot_at = context.at
     return Probe(
-        context.block,
-        Quality.GOOD,
-        value,
-        context.at,
-        value,
-        context.expires,
-        safe_at,
-        was_too_cold,
+        block=context.block,
+        quality=Quality.GOOD,
+        reading=value,
+        at=context.at,
+        temperature=value,
+        expires=context.expires,
+        safe_at=safe_at,
+        was_too_cold_to_charge=was_too_cold,
+        hot_at=hot_at,
+        asked_until=context.expires,
     )
 
 
@@ -132,9 +144,12 @@ def _extreme(before: Probe, value: float, context: Context) -> Probe:
     if is_broken:
         return replace(after, quality=Quality.DOUBTFUL, temperature=None)
     low, high = POSSIBLE_TEMPERATURE
-    temperature = min(max(value, low), high)
     return replace(
-        after, quality=Quality.DANGEROUS, temperature=temperature, expires=context.expires
+        after,
+        quality=Quality.DANGEROUS,
+        temperature=min(max(value, low), high),
+        expires=context.expires,
+        hot_at=context.at if value > NORMAL else before.hot_at,
     )
 
 
