@@ -97,7 +97,8 @@ def _discharge_limit(roster: Roster, settings: ControlSettings, now: float) -> L
             origin = beside.packs.get(reason, ""), beside.causes.get(reason, "")
             limit = limit.capped(reason, beside.value, *origin)
     absent = {it.name for it in roster.heeded} - {it.name for it in sharing}
-    faulty = [track for track in roster.faulty if conducts(track, _DISCHARGE)]
+    # A faulty pack's stop has a better reason than the loss of its share.
+    faulty = [track for track in roster.faulty if limit.value and conducts(track, _DISCHARGE)]
     for term, tracks in ((Term.STALE, roster.silent), (Term.MEASUREMENT, faulty)):
         for track in tracks:
             if track.name in absent:

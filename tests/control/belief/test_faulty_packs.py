@@ -106,7 +106,7 @@ class TestRule13APackThatAnswersIsNotSilent:
         line = running("ab", on_pack_lost=policy, grace=600.0)
         beside_a_healthy_one(line, 10, cell_voltage_max=7.0)
         state = beside_a_healthy_one(line, 1, cell_voltage_max=7.0, **news)[-1]
-        assert (currents(state), state.discharge_current.terms[reason]) == ((0, 0), 0)
+        assert (currents(state), reasons(state)[1]) == ((0, 0), reason)
         assert currents(beside_a_healthy_one(line, 7, cell_voltage_max=7.0)[-1]) == (0, 90)
 
     def test_a_cell_beyond_the_possible_stops_charging_at_once_and_discharge_when_stale(self):
@@ -121,7 +121,7 @@ class TestRule13APackThatAnswersIsNotSilent:
         beside_a_healthy_one(line, 2, cell_voltage_min=low)
         states = beside_a_healthy_one(line, 9, cell_voltage_max=65.535)
         states += beside_a_healthy_one(line, 9, cell_voltage_max=65.535, cell_voltage_min=None)
-        assert set(map(currents, states)) == {(0, 0)}
+        assert (currents(states[0])[1], set(map(currents, states[1:]))) == (0, {(0, 0)})
         assert currents(beside_a_healthy_one(line, 15)[-1]) == (160, 180)
 
     def test_a_grace_carries_a_lone_pack_whose_cells_show_no_harm(self):

@@ -290,6 +290,11 @@ class TestWithASlowList:
     def test_its_old_readings_are_no_witnesses(self):
         assert currents(self.hold(self.line(21.0, 22.0), 1, -40.0, -40.0)) == (0, 0)
 
+    def test_nor_are_the_extremes_if_it_shows_a_fire_before_them(self):
+        line = self.line(21.0, 22.0)
+        line.take(PackReading("cells", 20.5, {"cell_temperatures": (150.0, 150.0)}, every=5.0))
+        assert currents(self.hold(line, 2, 150.0, 150.0)) == (0, 0)
+
     def test_the_extremes_are_witnesses_before_it_is_read(self):
         line = Regulated(own={"a": own_pack(ignored=frozenset([1]))})
         assert currents(self.hold(line, 1, -40.0, 22.0)) == (0, 90)

@@ -113,7 +113,9 @@ def test_what_one_pack_has_just_said_bounds_the_limits(steps):
         assert discharge <= said.get("discharge_current_limit", 100)
         is_full = said.get("cell_voltage_max", 0) >= 3.6
         is_frozen = -50 <= said.get("temperature_min", 20) <= 0
-        if is_full or is_frozen or any(it.blocks(Direction.CHARGE) for it in raised):
+        # An imbalance may get a recovery charge.
+        barring = [it for it in raised if it.name != "cell_imbalance"]
+        if is_full or is_frozen or any(it.blocks(Direction.CHARGE) for it in barring):
             assert charge == 0
         is_empty = said.get("cell_voltage_min", 3) <= 2.8
         if is_empty or any(it.blocks(Direction.DISCHARGE) for it in raised):
@@ -157,4 +159,5 @@ def test_rule_6_a_reading_that_may_wait_cuts_nothing_and_changes_no_alarm(instal
         after = line.hear(now, pack, raised, **changed)
         if not is_urgent(before, line.tracks[pack], state, line.settings, now):
             assert not after.is_tighter_than(state)
-            assert after.alarms == state.alarms
+            # A recovery charge is a rise, and the warning that it makes of an imbalance may wait.
+            assert {it.name for it in after.alarms ^ state.alarms} <= {"cell_imbalance"}

@@ -114,7 +114,7 @@ def _heeded(
         for source, probe in bad.items():
             # A slow list cannot tell a jump from a fast climb, so there the extreme must agree.
             may_excuse = (
-                source not in heeded or not is_list_slow or probes.get(key, probe).has_jumped
+                source not in heeded or not is_list_slow or probes.get(key, probe).is_failing
             )
             if key in heeded and may_excuse and _is_repeated(probe, heeded[key]):
                 del heeded[key]
