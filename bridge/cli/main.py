@@ -11,6 +11,7 @@ from typing import Any
 from bridge.cli.common.log import StandardErrorLog
 from bridge.errors import BridgeError
 from bridge.runtime.log_format import FORMATS
+from bridge.runtime.version import version
 
 VERBS = {
     "demo": "see the gateway work, on a simulated battery and inverter",
@@ -32,9 +33,7 @@ _RUN_UNTIL_STOPPED = ("demo", "run", "simulate")
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from importlib.metadata import version
-
-        print(f"bms-bridge {version('bms-bridge')}")
+        print(f"bms-bridge {version()}")
         parser.exit()
 
 

@@ -9,16 +9,14 @@ from bridge.mapping.served.profile import RegisterProfile
 from bridge.mapping.served.register_map import RegisterMap
 from bridge.ports.settings import PortSettings
 from bridge.runtime.listening import ListenAddress
+from bridge.runtime.version import version
 from bridge.targets.served.server import RegisterTarget
 
 
 def register_map(profile: RegisterProfile | BmsProfile, plate: Nameplate) -> RegisterMap:
     if isinstance(profile, BmsProfile):
         return served_map(profile, plate)
-    # It is slow to import, and only these targets need it.
-    from importlib.metadata import version
-
-    return Layout(profile, plate, version("bms-bridge")).register_map()
+    return Layout(profile, plate, version()).register_map()
 
 
 def register_target(

@@ -22,6 +22,7 @@ from bridge.recording.ring import Ring
 from bridge.recording.trigger import Incident, Trigger
 from bridge.runtime.blocking import BlockingCalls
 from bridge.runtime.notices import Notice
+from bridge.runtime.version import version
 from bridge.runtime.waiting import wait_until
 
 log = logging.getLogger(__name__)
@@ -118,8 +119,6 @@ class Recorder:
             self._notice.say(logging.INFO, message, time.monotonic())
 
     def _store(self, incident: Incident, outset: Outset, stretches: list[list[Event]]) -> Path:
-        from importlib.metadata import version
-
         settings, wall = self._settings, datetime.now(UTC)
         # They are numbered, because a machine without a clock chip starts in the past.
         numbered = sorted(
@@ -133,7 +132,7 @@ class Recorder:
             self._written = incident, settings.folder / name
         path = self._written[1]
         header = Header.model_construct(
-            release=version("bms-bridge"),
+            release=version(),
             written=wall.isoformat(timespec="seconds"),
             cause=incident.cause,
             cause_at=incident.at,

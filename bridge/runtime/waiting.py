@@ -5,6 +5,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+# The pause before a port or a bus that has failed is opened again.
+REOPEN_AFTER = 0.5
+
 
 async def wait_until(event: asyncio.Event, moment: float) -> None:
     """Return once `event` is set or `moment` has come, and leave the event cleared."""

@@ -14,6 +14,7 @@ from bridge.modbus.line import Line
 from bridge.modbus.master import Master
 from bridge.modbus.messages import LineEvent, Outcome, Reply, Request
 from bridge.runtime.notices import Notice
+from bridge.runtime.waiting import REOPEN_AFTER
 from bridge.sources.commanding import carry_out
 from bridge.sources.diagnosis import HARMLESS, LINE_EVENTS, diagnose
 from bridge.sources.plan import PackPlan, PortPlan
@@ -24,7 +25,6 @@ from bridge.sources.transfer import Transfer
 
 log = logging.getLogger(__name__)
 
-REOPEN_AFTER = 0.5
 FAILURES_UNTIL_LOGGED = 3
 # With nothing to ask and no poll interval, the loop must not spin.
 _IDLE = 0.01

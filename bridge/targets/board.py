@@ -7,6 +7,9 @@ from bridge.battery.reaction import ReactionTimer
 from bridge.battery.state import BankState
 from bridge.battery.view import BankView, PackView
 
+# How long a stopping gateway waits for an inverter to ask for the final limits.
+FAREWELL_PATIENCE = 6.0
+
 
 class StateBoard:
     def __init__(self) -> None:

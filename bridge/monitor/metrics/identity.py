@@ -2,12 +2,12 @@
 
 import platform
 from collections.abc import Iterator
-from functools import cache
 
 from prometheus_client.core import Metric
 
 from bridge.battery.status import Snapshot
 from bridge.monitor.metrics.families import gauge
+from bridge.runtime.version import version
 
 _DEVICE_TEXTS = ("model", "serial_number", "firmware_version", "hardware_version")
 
@@ -17,7 +17,7 @@ def identity_metrics(snapshot: Snapshot) -> Iterator[Metric]:
         "build_info",
         "The versions of the gateway and of its Python",
         ("version", "python_version"),
-        [((_version(), platform.python_version()), 1)],
+        [((version(), platform.python_version()), 1)],
     )
     profiles = snapshot.pack_profiles
     yield gauge(
@@ -36,14 +36,3 @@ def identity_metrics(snapshot: Snapshot) -> Iterator[Metric]:
         ("target", "profile"),
         (((target.name, target.profile), 1) for target in snapshot.targets),
     )
-
-
-@cache
-def _version() -> str:
-    # Imported here, so that the first CAN frame does not wait for it.
-    from importlib.metadata import PackageNotFoundError, version
-
-    try:
-        return version("bms-bridge")
-    except PackageNotFoundError:
-        return "unknown"  # run from a checkout that is not installed

@@ -10,7 +10,7 @@ from typing import Protocol, TypeVar
 from bridge.errors import DeviceError
 from bridge.mapping.can.frame import Key, Packet
 from bridge.runtime.blocking import BlockingCalls
-from bridge.runtime.waiting import wait_until
+from bridge.runtime.waiting import REOPEN_AFTER, wait_until
 from bridge.targets.can.bus import CanBus
 from bridge.targets.can.faults import BusFullError, hang
 from bridge.targets.can.settings import CanSettings
@@ -18,7 +18,6 @@ from bridge.targets.can.wire import Arrival
 
 _T = TypeVar("_T")
 
-REOPEN_AFTER = 0.5
 # A driver's call that takes longer than this hangs. Some adapters boot when they are opened.
 CALL_PATIENCE = 2.0
 OPEN_PATIENCE = 15.0

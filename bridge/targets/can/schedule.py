@@ -10,13 +10,12 @@ from bridge.mapping.bank.scope import Scopes
 from bridge.mapping.can.frame import Frame, Key, Packet
 from bridge.mapping.can.names import COUNTER, INDEX
 from bridge.mapping.can.profile import CanProfile
+from bridge.targets.board import FAREWELL_PATIENCE
 from bridge.targets.can.agenda import Agenda
 from bridge.targets.can.listener import Listener
 
 FAREWELL_ROUNDS = 3
 FAREWELL_PAUSE = 0.1
-# How long a stopping gateway waits for an inverter to ask for the final limits.
-FAREWELL_PATIENCE = 6.0
 
 
 class CanSchedule:

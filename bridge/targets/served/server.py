@@ -23,14 +23,12 @@ from bridge.modbus.tcp.server import Dismissal, Network, TcpServer
 from bridge.ports.settings import PortSettings
 from bridge.runtime.listening import ListenAddress, bound
 from bridge.runtime.notices import Notice
-from bridge.runtime.waiting import wait_until
-from bridge.targets.board import StateBoard
+from bridge.runtime.waiting import REOPEN_AFTER, wait_until
+from bridge.targets.board import FAREWELL_PATIENCE, StateBoard
 from bridge.targets.served.registers import RegisterFace
 
 log = logging.getLogger(__name__)
 
-REOPEN_AFTER = 0.5
-FAREWELL_PATIENCE = 6.0
 # Inverters ask every few seconds, but an energy manager may ask only twice a minute.
 SILENT_AFTER = 60.0
 

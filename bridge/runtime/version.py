@@ -1,0 +1,14 @@
+"""The gateway's own version."""
+
+from functools import cache
+
+
+@cache
+def version() -> str:
+    # It is slow to import, and the first CAN frame must not wait for it.
+    from importlib import metadata
+
+    try:
+        return metadata.version("bms-bridge")
+    except metadata.PackageNotFoundError:
+        return "unknown"  # run from a checkout that is not installed
