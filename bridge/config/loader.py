@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from bridge.battery.nameplate import Nameplate
 from bridge.config.control import (
     cautions,
     charging,
@@ -58,8 +57,19 @@ def build_config(document: Document, load: Callable[[str], Profile] | None = Non
     for index, source in enumerate(schema.sources):
         builder.add_source(("sources", index), source)
     ports = tuple(builder.ports.values())
-    ratings = tuple(builder.packs[plan.name].rating for port in ports for plan in port.packs)
-    plate = Nameplate(rating, len(ratings) or 1, currents(schema.bank), ratings)
+    stale_after = _stale_after(schema.failsafe.stale_after, ports, faults)
+    control = ControlSettings(
+        rating=rating,
+        required_blocks={plan.name: plan.required_blocks for port in ports for plan in port.packs},
+        bank_max_current=currents(schema.bank),
+        stale_after=stale_after,
+        discharge_grace=schema.failsafe.discharge_grace,
+        on_pack_lost=schema.bank.on_pack_lost,
+        charging=charging(schema, faults),
+        packs=builder.packs,
+        surge_time=surge_time(schema.failsafe),
+    )
+    plate = control.nameplate
     faces = TargetBuilder(
         file.parent, plate, builder.ports, schema.monitor.listen, builder.default_name, faults
     )
@@ -67,23 +77,11 @@ def build_config(document: Document, load: Callable[[str], Profile] | None = Non
         faces.add(("targets", index), target)
     faces.warn_of_unknown_capacity(pack.profile for port in ports for pack in port.packs)
     warnings = [*cautions(schema, rating), *faces.warnings]
-    stale_after = _stale_after(schema.failsafe.stale_after, ports, faults)
     warnings += (
         f"with `stale_after` under {port.longest_pause_beside_silence:.2f} s, one lost reply on "
         f"{port.settings.path} can zero the limits while a pack there is dead or ignores a read"
         for port in ports
         if stale_after < port.longest_pause_beside_silence
-    )
-    control = ControlSettings(
-        rating=rating,
-        required_blocks={plan.name: plan.required_blocks for port in ports for plan in port.packs},
-        bank_max_current=plate.bank_max_current,
-        stale_after=stale_after,
-        discharge_grace=schema.failsafe.discharge_grace,
-        on_pack_lost=schema.bank.on_pack_lost,
-        charging=charging(schema, faults),
-        packs=builder.packs,
-        surge_time=surge_time(schema.failsafe),
     )
     faults.raise_any()
     if not faces.targets:

@@ -75,7 +75,8 @@ class ControlSettings:
     @property
     def nameplate(self) -> Nameplate:
         ratings = tuple(self.pack(name).rating for name in self.required_blocks)
-        return Nameplate(self.rating, len(ratings), self.bank_max_current, ratings)
+        # A configuration whose sources are all at fault has none, and is still checked further.
+        return Nameplate(self.rating, len(ratings) or 1, self.bank_max_current, ratings)
 
     @property
     def is_managed(self) -> bool:
