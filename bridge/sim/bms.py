@@ -14,6 +14,7 @@ from typing import Self
 
 from bridge.errors import DeviceError
 from bridge.modbus.rtu import framing as rtu
+from bridge.modbus.rtu.listener import RtuListener
 from bridge.modbus.tcp.line import TcpFrame, first_frame
 from bridge.ports.settings import Endpoint, PortSettings
 from bridge.ports.stream import ByteStream
@@ -23,7 +24,6 @@ from bridge.sim.faults import FAULTS, Answer
 
 MAX_CLIENTS = 16
 
-_END_OF_FRAME = 0.05
 _STANDARD_SPEEDS = {
     code: int(name[1:])
     for name, code in vars(termios).items()
@@ -147,13 +147,10 @@ class SimulatedBms:
 
 
 async def _rtu_requests(stream: ByteStream) -> AsyncIterator[TcpFrame]:
+    listener = RtuListener(None)
     while True:
-        reader, chunk = rtu.RequestReader(), await stream.receive()
-        while chunk:
-            if frame := reader.feed(chunk):
-                yield TcpFrame(0, frame[0], frame[1:-2])
-                break
-            chunk = await stream.receive(time.monotonic() + _END_OF_FRAME)
+        if frame := listener.next_frame(await stream.receive(), time.monotonic()):
+            yield TcpFrame(0, frame[0], frame[1:-2])
 
 
 async def _tcp_requests(stream: ByteStream) -> AsyncIterator[TcpFrame]:

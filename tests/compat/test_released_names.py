@@ -11,6 +11,7 @@ import pytest
 from bridge.compat.table import MOVED
 from tests.compat.released import arguments
 from tests.support.command import ROOT
+from tests.support.wire import with_crc
 
 RELEASED = [
     line.split()
@@ -89,3 +90,11 @@ def test_the_project_itself_uses_no_old_path():
     assert [
         it.name for it in files if "compat" not in it.parts and old.search(it.read_text())
     ] == []
+
+
+def test_a_slave_finds_requests_behind_noise_and_in_pieces():
+    reader = importlib.import_module("bridge.modbus.rtu").RequestReader()
+    assert reader.feed(b"\xff\x01\x04\x10") is None
+    assert reader.feed(bytes.fromhex("000017B4C4")) == bytes.fromhex("010410000017B4C4")
+    write = with_crc(bytes.fromhex("01 10 0001 0001 02 0002"))
+    assert reader.feed(write) == write

@@ -2,7 +2,6 @@ import pytest
 
 from bridge.modbus.messages import ReadRequest, WriteRequest, parse_request
 from bridge.modbus.rtu import framing as rtu
-from tests.support.wire import with_crc
 
 WRITES = {6: "single", 0x10: "multiple", 0x11: "counted"}
 
@@ -39,11 +38,3 @@ def test_requests_and_the_shape_of_their_replies(request_, pdu, reply_start, rep
 )
 def test_what_is_no_whole_request_is_none(pdu):
     assert parse_request(1, bytes.fromhex(pdu), WRITES) is None
-
-
-def test_a_slave_finds_requests_behind_noise_and_in_pieces():
-    reader = rtu.RequestReader()
-    assert reader.feed(b"\xff\x01\x04\x10") is None
-    assert reader.feed(bytes.fromhex("000017B4C4")) == bytes.fromhex("010410000017B4C4")
-    write = with_crc(bytes.fromhex("01 10 0001 0001 02 0002"))
-    assert reader.feed(write) == write

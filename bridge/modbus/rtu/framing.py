@@ -70,18 +70,3 @@ def _frame_at(data: bytes, at: int) -> Segment | None:
         if at + length <= len(data) and is_intact(data[at : at + length]):
             return Segment(kind, data[at : at + length])
     return None
-
-
-class RequestReader:
-    """The slave's side: finds a request that ends with the bytes received last."""
-
-    def __init__(self) -> None:
-        self._window = b""
-
-    def feed(self, chunk: bytes) -> bytes | None:
-        window = self._window = (self._window + chunk)[-MAX_FRAME:]
-        for candidate in (window, window[-8:]):
-            if is_intact(candidate) and 0 < candidate[1] < EXCEPTION_FLAG:
-                self._window = b""
-                return candidate
-        return None

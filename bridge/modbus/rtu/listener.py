@@ -18,7 +18,8 @@ _WINDOW = 2 * rtu.MAX_FRAME
 
 
 class RtuListener:
-    def __init__(self, unit: int) -> None:
+    def __init__(self, unit: int | None) -> None:
+        """With no unit, it finds the requests to all."""
         self._unit = unit
         self._heard = b""
         # What has come since the last silence or frame.
@@ -40,6 +41,11 @@ class RtuListener:
 
     def feed(self, chunk: bytes, now: float) -> bytes | None:
         """The PDU of a request that the master is waiting to have answered."""
+        frame = self.next_frame(chunk, now)
+        return frame and frame[1:-2]
+
+    def next_frame(self, chunk: bytes, now: float) -> bytes | None:
+        """The same, with its unit and checksum."""
         if now - self._heard_at > SILENCE:
             self._burst = b""
         self._heard_at = now
@@ -56,7 +62,7 @@ class RtuListener:
         if request != self._request:
             self._repeats = 0
         self._heard, self._burst, self._request = b"", b"", request
-        return request[1:-2]
+        return request
 
     def _learn(self, *, echoes: bool) -> None:
         # One garbled echo does not prove that there are none.
@@ -65,8 +71,8 @@ class RtuListener:
         self._echo = b""
 
     def _sized_request(self) -> bytes | None:
-        heard, at = self._heard, len(self._heard)
-        while (at := heard.rfind(self._unit, 0, at)) >= 0:
+        heard = self._heard
+        for at in (it for it in reversed(range(len(heard))) if self._unit in (None, heard[it])):
             end = at + (_length(heard[at : at + 7]) or 0)
             if 0 <= len(heard) - end <= TRAILING_NOISE and rtu.is_intact(heard[at:end]):
                 return heard[at:end]
@@ -75,7 +81,9 @@ class RtuListener:
     def _unsized_request(self) -> bytes | None:
         """Only by itself on the line: inside other traffic, some checksum fits by chance."""
         burst = self._burst
-        is_ours = len(burst) > 1 and burst[0] == self._unit and 0 < burst[1] < EXCEPTION_FLAG
+        is_ours = (
+            len(burst) > 1 and self._unit in (None, burst[0]) and 0 < burst[1] < EXCEPTION_FLAG
+        )
         return burst if is_ours and _length(burst) is None and rtu.is_intact(burst) else None
 
 
