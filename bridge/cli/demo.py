@@ -17,7 +17,7 @@ from bridge.documents.yaml_reader import Document
 from bridge.gateway.service import Gateway
 from bridge.mapping.catalog import load_bms_profile
 from bridge.sim.bms import SimulatedBms
-from bridge.sim.demo_script import tell_story
+from bridge.sim.demo_script import run_demo_script
 from bridge.sim.device import SimulatedDevice
 from bridge.sim.inverter import SimulatedInverter
 from bridge.sim.pack import RATED_CURRENT, SCENARIOS, SimulatedPack
@@ -105,6 +105,6 @@ async def _tell(
     stop: asyncio.Event,
 ) -> None:
     """The story ends before the gateway does, lest it take the stop for the pulled cable."""
-    async with alongside(stop, tell_story(bms, inverter, pause, view.narrate)):
+    async with alongside(stop, run_demo_script(bms, inverter, pause, view.narrate)):
         await stop.wait()
     view.narrate("The gateway is told to stop.")

@@ -126,4 +126,14 @@ MOVED: Mapping[str, str] = {
     "targets.register_server": "targets.served.server",
 }
 
-RENAMED: Mapping[str, str] = {}
+RENAMED: Mapping[str, str] = {
+    "Debt": "OutstandingReply",
+    "Debts": "OutstandingReplies",
+    "FAREWELL_PATIENCE": "SHUTDOWN_WAIT",
+    "FAREWELL_PAUSE": "SHUTDOWN_PAUSE",
+    "FAREWELL_ROUNDS": "SHUTDOWN_ROUNDS",
+    "FAREWELL_TIMEOUT": "SHUTDOWN_TIMEOUT",
+    "Lets": "Definitions",
+    "MAX_DEBTS": "MAX_OUTSTANDING",
+    "tell_story": "run_demo_script",
+}

@@ -107,5 +107,5 @@ Label = Annotated[
 ]
 Line = Annotated[str, _matching(r"[^\n]{1,500}", "one line of up to 500 characters")]
 
-# Lets a single item stand for a list of one.
+# Definitions a single item stand for a list of one.
 OneOrMore = BeforeValidator(_listed)

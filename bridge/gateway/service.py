@@ -23,7 +23,7 @@ from bridge.targets.board import StateBoard
 from bridge.targets.can.node import CanNode, CanTarget
 from bridge.targets.served.server import RegisterServer
 
-FAREWELL_TIMEOUT = 7.0
+SHUTDOWN_TIMEOUT = 7.0
 
 
 class Gateway:
@@ -92,8 +92,8 @@ class Gateway:
             await self._commander.stop()
             await cancel_all(sending)
             with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(FAREWELL_TIMEOUT):
-                    await asyncio.gather(*(target.say_farewell() for target in self._targets))
+                async with asyncio.timeout(SHUTDOWN_TIMEOUT):
+                    await asyncio.gather(*(target.shut_down() for target in self._targets))
             await cancel_all(others)
             if self._state_file:
                 await self._state_file.close(self._control.kept())

@@ -13,7 +13,7 @@ _PATIENCE = 15.0
 _LOOK_EVERY = 0.02
 
 
-async def tell_story(
+async def run_demo_script(
     bms: SimulatedBms, inverter: SimulatedInverter, pause: float, narrate: Callable[[str], None]
 ) -> None:
     """Each step waits for what the inverter really receives. The story repeats until cancelled."""

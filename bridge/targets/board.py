@@ -8,7 +8,7 @@ from bridge.battery.state import BankState
 from bridge.battery.view import BankView, PackView
 
 # How long a stopping gateway waits for an inverter to ask for the final limits.
-FAREWELL_PATIENCE = 6.0
+SHUTDOWN_WAIT = 6.0
 
 
 class StateBoard:

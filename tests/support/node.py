@@ -36,15 +36,15 @@ class Nodes:
         self._tasks = [self._loop.create_task(node.run()) for node in self.all]
 
     def stop(self):
-        """Returns the future of the farewell."""
+        """Returns the future of the shutdown."""
 
-        async def farewell():
+        async def shutdown():
             tasks, self._tasks = self._tasks, []
             await cancel_all(tasks)
             if tasks:
-                await asyncio.gather(*(node.say_farewell() for node in self.all))
+                await asyncio.gather(*(node.shut_down() for node in self.all))
 
-        return asyncio.run_coroutine_threadsafe(farewell(), self._loop)
+        return asyncio.run_coroutine_threadsafe(shutdown(), self._loop)
 
 
 @contextmanager

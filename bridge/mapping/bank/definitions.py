@@ -30,7 +30,7 @@ class Reach:
 
 
 @dataclass(slots=True)
-class Lets:
+class Definitions:
     constants: Mapping[str, Value] = field(default_factory=dict)
     known: frozenset[str] = TARGET_NAMES
     lets: dict[str, Expression] = field(default_factory=dict)

@@ -7,7 +7,7 @@ from bridge.battery.alarms import Alarm
 from bridge.battery.state import ALWAYS_MEASURED, CEILINGS, FLOORS, SOMETIMES_MEASURED
 from bridge.battery.values import QUANTITIES, Shape, Value
 from bridge.documents.validation import Faults
-from bridge.mapping.bank.definitions import Lets, Reach
+from bridge.mapping.bank.definitions import Definitions, Reach
 from bridge.mapping.bank.names import FROM_PACKS, OF_EVERY_PART, RATED
 from bridge.mapping.bank.parts import ALARM_NAMES, Part, Rule, rules_from, rules_of
 from bridge.mapping.can.schema import CanSchema
@@ -44,7 +44,7 @@ _BARE_VALUES: Mapping[str, Value] = {
 }
 
 
-class Names(Lets):
+class Names(Definitions):
     def scope(self, values: Mapping[str, Value | None], alarms: Collection[Alarm] = ()) -> Part:
         """A scope of given values, which count as fresh unless they say otherwise."""
         rules = {**_BARE_RULES, **rules_from(self.lets)}

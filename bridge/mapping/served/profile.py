@@ -9,7 +9,7 @@ from bridge.battery.alarms import Alarm
 from bridge.battery.values import Value
 from bridge.documents.validation import Faults, validate
 from bridge.documents.yaml_reader import Document, KeyPath
-from bridge.mapping.bank.definitions import Lets
+from bridge.mapping.bank.definitions import Definitions
 from bridge.mapping.bank.modules import OF_MODULES, PART_NUMBERS
 from bridge.mapping.bank.names import RATED
 from bridge.mapping.bank.parts import ALARM_NAMES, Part
@@ -54,7 +54,7 @@ class RegisterProfile:
     schema: RegisterSchema
     document: Document
     options: Mapping[str, float | str]
-    names: Lets
+    names: Definitions
     cells_per_module: Expression
     cautions: tuple[tuple[Expression, str], ...]
     groups: tuple[Group, ...]
@@ -97,7 +97,7 @@ class _Compiler:
         self._faults = faults
         self._written = list(_written_names(schema.groups))
         more = {*OF_MODULES, *PART_NUMBERS, *OF_THE_SERVER, VERSION, *self._written}
-        self.names = Lets.declared(schema, options, more, faults)
+        self.names = Definitions.declared(schema, options, more, faults)
 
     def fixed(self, path: KeyPath, text: str, known: Collection[str] = _SETTLED) -> Expression:
         """Layout and scale must not move while clients read, so they cannot use a live value."""

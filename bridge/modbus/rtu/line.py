@@ -22,7 +22,7 @@ from bridge.modbus.messages import (
 )
 from bridge.modbus.rtu import framing as rtu
 from bridge.modbus.rtu.framing import Kind
-from bridge.modbus.rtu.outstanding_replies import Debt, Debts
+from bridge.modbus.rtu.outstanding_replies import OutstandingReplies, OutstandingReply
 
 MAX_HEARD = 4 * rtu.MAX_FRAME
 # How long after its time-out a reply is still reckoned with, at least.
@@ -48,12 +48,12 @@ class _Open:
     refusal: bytes
     length: int
     # What the unit owed when it was asked.
-    arrears: list[Debt]
+    arrears: list[OutstandingReply]
     # A reply has come that no earlier request accounts for.
     is_answered: bool = False
     # Fitting replies that may belong to an earlier request, and those requests.
     doubted: list[Reply] = field(default_factory=list)
-    rivals: list[Debt] = field(default_factory=list)
+    rivals: list[OutstandingReply] = field(default_factory=list)
     doubted_refusal: Reply | None = None
     events: set[LineEvent] = field(default_factory=set)
     got_wrong_length: bool = False
@@ -68,20 +68,22 @@ class RtuLine:
         self._pause = max(frame_gap, _LEAST_PAUSE)
         self._quiet = max(2 * frame_gap, QUIET)
         self._report = report
-        self._debts = Debts()
+        self._outstanding = OutstandingReplies()
         self._echoes = False
         self._last_unit: int | None = None
         self._open: _Open
 
     def free_at(self, request: Request) -> float:
-        debts = self._debts.against(_shape(request), rtu.frame(request.unit, request.pdu))
-        return max((debt.hold_until for debt in debts), default=-math.inf)
+        outstanding = self._outstanding.against(
+            _shape(request), rtu.frame(request.unit, request.pdu)
+        )
+        return max((owed.hold_until for owed in outstanding), default=-math.inf)
 
     def begin(self, exchange: Exchange, overheard: bytes) -> bytes:
         request, now = exchange.request, exchange.sent_at
         for event in set(self._explain((self.heard + overheard)[-MAX_HEARD:], None, now)):
             self._report(event)
-        self._debts.forget(now)
+        self._outstanding.forget(now)
         self.heard, self.wake_at = b"", exchange.deadline
         shape = _shape(request)
         self._last_unit = shape[0]
@@ -91,7 +93,7 @@ class RtuLine:
             shape=shape,
             refusal=bytes((shape[0], request.function | EXCEPTION_FLAG)),
             length=request.reply_length + rtu.OVERHEAD,
-            arrears=self._debts.of_unit(shape[0]),
+            arrears=self._outstanding.of_unit(shape[0]),
         )
         return self._open.sent
 
@@ -127,28 +129,28 @@ class RtuLine:
 
     def _is_beyond_doubt(self, reply: Reply) -> bool:
         """Books a fitting reply, and sets it aside if it may be an earlier request's."""
-        it, debts = self._open, self._debts
+        it, outstanding = self._open, self._outstanding
         if reply.outcome is Outcome.OK:
-            start, rivals = it.shape, debts.against(it.shape, it.sent)
+            start, rivals = it.shape, outstanding.against(it.shape, it.sent)
             if is_doubted := bool(rivals or it.doubted):
                 it.doubted.append(reply)
                 it.rivals += rivals
         else:
             start = it.shape[:2]
-            if is_doubted := bool(it.doubted) or debts.may_be_refused(start, it.sent):
+            if is_doubted := bool(it.doubted) or outstanding.may_be_refused(start, it.sent):
                 it.doubted_refusal = reply
-        if not debts.pay(start):
+        if not outstanding.pay(start):
             it.is_answered = True
-            debts.write_off(debts.of_unit(it.shape[0]))
+            outstanding.write_off(outstanding.of_unit(it.shape[0]))
         return not is_doubted
 
     def _verdict(self, more_came: bool) -> Reply:
         """One reply to a repeated question is its answer. Anything else is asked again."""
         it = self._open
-        is_repeat = all(debt.request == it.sent for debt in it.rivals)
+        is_repeat = all(owed.request == it.sent for owed in it.rivals)
         if len(it.doubted) == 1 and not more_came and is_repeat:
             return it.doubted[0]
-        is_foreign = any(debt.foreign for debt in it.rivals)
+        is_foreign = any(owed.foreign for owed in it.rivals)
         it.events.add(LineEvent.OTHER_MASTER if is_foreign else LineEvent.LATE_REPLY)
         return Reply(Outcome.GARBLED)
 
@@ -159,12 +161,14 @@ class RtuLine:
         if outcome is Outcome.TIMEOUT:
             since, hold_until = now, it.exchange.sent_at + 2 * timeout
         else:
-            since = max((debt.since for debt in it.arrears), default=now)
+            since = max((owed.since for owed in it.arrears), default=now)
             hold_until = now + timeout
         forget_at = min(now + latest, since + _LONGEST_DOUBT * latest)
-        self._debts.add(Debt(it.shape, it.sent, hold_until, forget_at, since=since))
+        self._outstanding.add(
+            OutstandingReply(it.shape, it.sent, hold_until, forget_at, since=since)
+        )
         if outcome is Outcome.OK:
-            self._debts.note_answer(it.sent)
+            self._outstanding.note_answer(it.sent)
 
     def _next_look(self, now: float) -> float:
         it = self._open
@@ -263,13 +267,15 @@ class RtuLine:
         request = parse_request(frame[0], frame[1:-2], {})
         if isinstance(request, ReadRequest) and request.is_legal:
             forget_at = now + _FOREIGN_TIMEOUT
-            self._debts.add(Debt(_shape(request), frame, -math.inf, forget_at, foreign=True))
+            self._outstanding.add(
+                OutstandingReply(_shape(request), frame, -math.inf, forget_at, foreign=True)
+            )
 
     def _stray_reply(self, frame: bytes, it: _Open | None) -> LineEvent | None:
         is_refusal = frame[1] & EXCEPTION_FLAG
         start = bytes((frame[0], frame[1] & ~EXCEPTION_FLAG)) if is_refusal else frame
-        if debt := self._debts.pay(start):
-            return LineEvent.OTHER_MASTER if debt.foreign else LineEvent.LATE_REPLY
+        if owed := self._outstanding.pay(start):
+            return LineEvent.OTHER_MASTER if owed.foreign else LineEvent.LATE_REPLY
         if frame[0] != self._last_unit:
             return LineEvent.OTHER_UNIT
         if it is None:

@@ -8,11 +8,11 @@ down to the oldest request that it fits, which leaves every later one owed.
 import math
 from dataclasses import dataclass, replace
 
-MAX_DEBTS = 256
+MAX_OUTSTANDING = 256
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Debt:
+class OutstandingReply:
     shape: bytes
     # The frame that was not answered; empty when it may be one of several.
     request: bytes
@@ -28,50 +28,50 @@ class Debt:
     since: float = -math.inf
 
 
-class Debts:
+class OutstandingReplies:
     def __init__(self) -> None:
-        self._owed: list[Debt] = []
+        self._owed: list[OutstandingReply] = []
 
-    def add(self, debt: Debt) -> None:
-        self._owed = [*self._owed[1 - MAX_DEBTS :], debt]
+    def add(self, debt: OutstandingReply) -> None:
+        self._owed = [*self._owed[1 - MAX_OUTSTANDING :], debt]
 
-    def of_unit(self, unit: int) -> list[Debt]:
+    def of_unit(self, unit: int) -> list[OutstandingReply]:
         """Those to our own requests, oldest first."""
-        return [debt for debt in self._owed if debt.shape[0] == unit and not debt.foreign]
+        return [reply for reply in self._owed if reply.shape[0] == unit and not reply.foreign]
 
-    def write_off(self, debts: list[Debt]) -> None:
-        self._owed = [debt for debt in self._owed if debt not in debts]
+    def write_off(self, debts: list[OutstandingReply]) -> None:
+        self._owed = [reply for reply in self._owed if reply not in debts]
 
     def note_answer(self, request: bytes) -> None:
         self._owed = [
-            replace(debt, answered_once=True) if debt.request == request else debt
-            for debt in self._owed
+            replace(reply, answered_once=True) if reply.request == request else reply
+            for reply in self._owed
         ]
 
     def forget(self, now: float) -> None:
-        self._owed = [debt for debt in self._owed if now < debt.forget_at]
+        self._owed = [reply for reply in self._owed if now < reply.forget_at]
 
-    def against(self, shape: bytes, request: bytes) -> list[Debt]:
-        """The debts whose replies could be taken for this request's."""
+    def against(self, shape: bytes, request: bytes) -> list[OutstandingReply]:
+        """Those that could be taken for this request's."""
         return [
-            debt
-            for debt in self._owed
-            if debt.shape == shape and not (debt.answered_once and debt.request == request)
+            reply
+            for reply in self._owed
+            if reply.shape == shape and not (reply.answered_once and reply.request == request)
         ]
 
     def may_be_refused(self, unit_and_function: bytes, request: bytes) -> bool:
         """An exception does not even give a length, so it fits every read of its function."""
         return any(
-            debt.shape.startswith(unit_and_function) and debt.request != request
-            for debt in self._owed
+            reply.shape.startswith(unit_and_function) and reply.request != request
+            for reply in self._owed
         )
 
-    def pay(self, reply_start: bytes) -> Debt | None:
-        """Settle the oldest debt whose shape begins as the reply does, and those it passed by."""
+    def pay(self, reply_start: bytes) -> OutstandingReply | None:
+        """Settle the oldest one whose shape begins as the reply does, and those it passed by."""
         fitting = [
-            debt
-            for debt in self._owed
-            if debt.shape.startswith(reply_start) or reply_start.startswith(debt.shape)
+            reply
+            for reply in self._owed
+            if reply.shape.startswith(reply_start) or reply_start.startswith(reply.shape)
         ]
         if not fitting:
             return None
@@ -80,7 +80,9 @@ class Debts:
         self.write_off([paid] if paid.foreign else own[: own.index(paid) + 1])
         # The reply may have been another's, which leaves open whose is still to come.
         self._owed = [
-            replace(debt, request=b"") if debt in fitting and debt.request != paid.request else debt
-            for debt in self._owed
+            replace(reply, request=b"")
+            if reply in fitting and reply.request != paid.request
+            else reply
+            for reply in self._owed
         ]
         return paid

@@ -78,7 +78,7 @@ class CanNode:
         return self._schedule.wish(now)
 
     async def run(self) -> None:
-        """Cancelling this leaves the bus open and listened to, for `say_farewell`."""
+        """Cancelling this leaves the bus open and listened to, for `shut_down`."""
         self._linking = asyncio.create_task(self._link.keep_open(self))
         self._linking.add_done_callback(lambda _: self._changed.set())
         while not self._linking.done():
@@ -91,10 +91,10 @@ class CanNode:
             self.rounds += 1
         self._linking.result()
 
-    async def say_farewell(self) -> None:
+    async def shut_down(self) -> None:
         """Once `run` has ended, give the final limits: silence does not stop an inverter."""
         self._is_stopping = True
-        self._schedule.begin_farewell(time.monotonic())
+        self._schedule.begin_shutdown(time.monotonic())
         try:
             while not self._schedule.is_finished(now := time.monotonic()):
                 if not (await self._send_next(now) or self._schedule.is_finished(now)):
@@ -102,6 +102,8 @@ class CanNode:
         finally:
             await cancel_all([self._linking] if self._linking else [])
         await self._link.close()
+
+    say_farewell = shut_down  # its released name
 
     def opened(self) -> None:
         self._resume()

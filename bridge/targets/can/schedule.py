@@ -10,12 +10,12 @@ from bridge.mapping.bank.scope import Scopes
 from bridge.mapping.can.frame import Frame, Key, Packet
 from bridge.mapping.can.names import COUNTER, INDEX
 from bridge.mapping.can.profile import CanProfile
-from bridge.targets.board import FAREWELL_PATIENCE
+from bridge.targets.board import SHUTDOWN_WAIT
 from bridge.targets.can.agenda import Agenda
 from bridge.targets.can.listener import Listener
 
-FAREWELL_ROUNDS = 3
-FAREWELL_PAUSE = 0.1
+SHUTDOWN_ROUNDS = 3
+SHUTDOWN_PAUSE = 0.1
 
 
 class CanSchedule:
@@ -38,7 +38,7 @@ class CanSchedule:
         self._told: dict[Frame, tuple[BankState, bytes]] = {}
         # When a cut that the least spacing holds back may go.
         self._cut_at = math.inf
-        # During a farewell: its end, and how often each frame has yet to be sent.
+        # During a shutdown: its end, and how often each frame has yet to be sent.
         self._ends_at = math.inf
         self._owed: Counter[Frame] = Counter()
         self.resume()
@@ -96,19 +96,21 @@ class CanSchedule:
         data = self._encode(turn.frame, view, now, self._counts[turn.frame], turn.copy)
         return self._sent(turn.frame, turn.copy, data, view.state, now)
 
-    def begin_farewell(self, now: float) -> None:
+    def begin_shutdown(self, now: float) -> None:
         """Silence does not stop an inverter. Go on calling `take` until `is_finished`."""
-        self._ends_at = now + FAREWELL_PATIENCE
+        self._ends_at = now + SHUTDOWN_WAIT
         periodic = [it for it in self._profile.frames.values() if it.urgent and it.period]
-        self._agenda.keep_only(periodic, FAREWELL_PAUSE)
-        self._owed = Counter(dict.fromkeys(periodic, FAREWELL_ROUNDS))
+        self._agenda.keep_only(periodic, SHUTDOWN_PAUSE)
+        self._owed = Counter(dict.fromkeys(periodic, SHUTDOWN_ROUNDS))
         if self.is_heard(now):
             replies = (heard.reply for heard in self._profile.hears.values())
             asked = {frame for reply in replies for frame, _ in reply if frame in self._told}
             self._owed.update(asked.difference(periodic))
 
+    begin_farewell = begin_shutdown  # its released name
+
     def is_finished(self, now: float) -> bool:
-        """Whether the farewell has been said, or has nobody to hear it."""
+        """Whether the final limits have been sent, or have nobody to hear them."""
         if self._ends_at == math.inf:
             return False
         return now >= self._ends_at or not (self._is_started and self._has_state and +self._owed)

@@ -24,7 +24,7 @@ from bridge.ports.settings import PortSettings
 from bridge.runtime.listening import ListenAddress, bound
 from bridge.runtime.notices import Notice
 from bridge.runtime.waiting import REOPEN_AFTER, wait_until
-from bridge.targets.board import FAREWELL_PATIENCE, StateBoard
+from bridge.targets.board import SHUTDOWN_WAIT, StateBoard
 from bridge.targets.served.registers import RegisterFace
 
 log = logging.getLogger(__name__)
@@ -92,15 +92,17 @@ class RegisterServer:
             where = self._target.where
             await (self._tcp(where) if isinstance(where, ListenAddress) else self._rtu(where))
 
-    async def say_farewell(self) -> None:
+    async def shut_down(self) -> None:
         """While `run` goes on: wait until those who poll have fetched the final limits."""
         since = time.monotonic()
-        deadline = since + FAREWELL_PATIENCE * self._up
+        deadline = since + SHUTDOWN_WAIT * self._up
         while not self._face.readers.all_have_read_since(since) and time.monotonic() < deadline:
             await wait_until(self._asked, deadline)
         if isinstance(where := self._target.where, PortSettings):
             # Closing the port could cut the last reply short.
             await asyncio.sleep(min(rtu.MAX_FRAME * where.character_time, 0.5))
+
+    say_farewell = shut_down  # its released name
 
     async def _await_first_decision(self) -> None:
         """Some clients keep only what they first see, and a restart should not cut a house off."""

@@ -55,7 +55,7 @@ class Bench:
     def stop(self):
         self.is_deciding = False
         self.board.publish(stopped(self.board.current(self.now), self.line.settings))
-        self.schedule.begin_farewell(self.now)
+        self.schedule.begin_shutdown(self.now)
 
     def run(self, seconds):
         """What is sent in that time."""

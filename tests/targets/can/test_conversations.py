@@ -183,7 +183,7 @@ def test_the_least_spacing_holds_through_a_run_of_cuts_and_a_stop():
         assert min(b - a for a, b in pairwise(times(bench.log, identifier))) >= 0.2 - 1e-5
 
 
-def test_rule_10_the_farewell_repeats_only_what_carries_a_limit_or_an_alarm():
+def test_rule_10_the_shutdown_repeats_only_what_carries_a_limit_or_an_alarm():
     bench = Bench(built_in("pylontech-lv"))
     bench.run(0.5)
     assert not bench.schedule.is_finished(0.5)

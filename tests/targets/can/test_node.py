@@ -64,7 +64,7 @@ def drivers(monkeypatch):
 
     by_channel = defaultdict(Driver, a=Driver(), b=Driver())
     monkeypatch.setattr(can, "Bus", open_bus)
-    monkeypatch.setattr(can_schedule, "FAREWELL_PATIENCE", 0.3)
+    monkeypatch.setattr(can_schedule, "SHUTDOWN_WAIT", 0.3)
     return by_channel
 
 
@@ -218,17 +218,17 @@ def test_failure_20_a_receive_thread_that_fails_or_dies_is_replaced(drivers, on,
 
 
 def test_rule_10_a_polled_target_serves_the_last_limits_until_asked(drivers, on, monkeypatch):
-    monkeypatch.setattr(can_schedule, "FAREWELL_PATIENCE", 60)
+    monkeypatch.setattr(can_schedule, "SHUTDOWN_WAIT", 60)
     driver = drivers["a"]
     with running(on("a", ON_REQUEST)) as nodes:
         driver.incoming.put(REQUEST)
         driver.gets(80)
         nodes.allow(0)
-        farewell = nodes.stop()
+        shutdown = nodes.stop()
         with pytest.raises(TimeoutError):
-            farewell.result(0.5)
+            shutdown.result(0.5)
         driver.incoming.put(REQUEST)
-        farewell.result(15)
+        shutdown.result(15)
     assert driver.charge_limits == [80, 0]
 
 
