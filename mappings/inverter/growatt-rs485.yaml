@@ -1,4 +1,4 @@
-kind: modbus
+extends: common/modbus.yaml
 title: Growatt 48 V inverters over RS-485, and the "GT" battery type of SMG-II inverters
 evidence: capture
 sources:
@@ -38,25 +38,18 @@ groups:
         write: {} # the inverter's handshake, which changes nothing
       protections:
         flags:
-          0: protection.discharge_current_high or protection.current_high
+          0: protection.discharge_overcurrent
           1: protection.short_circuit
-          2: >-
-            protection.cell_voltage_high or protection.pack_voltage_high or protection.soc_high
-            or protection.charger_fault or protection.configuration_mismatch
-          3: protection.cell_voltage_low or protection.pack_voltage_low or protection.soc_low
+          2: protection.overvoltage or protection.configuration_mismatch
+          3: protection.undervoltage
           4: protection.discharge_temperature_high or protection.temperature_high
           5: protection.charge_temperature_high or protection.temperature_high
           6: protection.discharge_temperature_low or protection.temperature_low
           7: protection.charge_temperature_low or protection.temperature_low
           # The only bit for a failure. What blocks just charging must not use it.
-          9: >-
-            protection.bms_lost or protection.gateway_stalled or protection.bms_fault
-            or protection.internal_link_fault or protection.measurement_fault
-            or protection.switch_fault or protection.insulation_fault or protection.enclosure_fault
-            or protection.critical_alarm or protection.soh_low or protection.temperature_imbalance
-            or protection.current_sign_fault or protection.cell_fault
+          9: protection.battery_failure or protection.switch_fault
           10: protection.cell_imbalance
-          11: protection.charge_current_high or protection.current_high or protection.charge_limit_ignored
+          11: protection.charge_overcurrent
           12: protection.switch_temperature_high
           13: protection.ambient_temperature_high
           14: protection.ambient_temperature_low
@@ -76,10 +69,10 @@ groups:
         flags:
           0: warning.cell_voltage_high
           1: warning.cell_voltage_low
-          2: warning.pack_voltage_high or warning.soc_high or warning.charger_fault
-          3: warning.pack_voltage_low or warning.soc_low
-          4: warning.discharge_current_high or warning.current_high or warning.short_circuit
-          5: warning.charge_current_high or warning.current_high or warning.charge_limit_ignored
+          2: warning.pack_overvoltage
+          3: warning.pack_undervoltage
+          4: warning.discharge_overcurrent or warning.short_circuit
+          5: warning.charge_overcurrent
           6: warning.discharge_temperature_high or warning.temperature_high
           7: warning.discharge_temperature_low or warning.temperature_low
           8: warning.charge_temperature_high or warning.temperature_high

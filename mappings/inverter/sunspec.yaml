@@ -1,4 +1,4 @@
-kind: modbus
+extends: common/modbus.yaml
 title: SunSpec battery, models 1, 802, 803, 713, 804 and 805 (Modbus TCP or RTU)
 evidence: document
 sources:
@@ -65,7 +65,7 @@ let:
   energy_sf: max(0, decade(1.25 * most_capacity * rated.voltage / 65534))
 
   rated_energy: capacity_design * rated.voltage
-  is_empty: protection.soc_low or protection.cell_voltage_low or protection.pack_voltage_low
+  is_empty: protection.undervoltage
   # What blocks one direction leaves the battery in use.
   is_faulty: >-
     protection.bms_lost or protection.gateway_stalled
@@ -136,10 +136,7 @@ groups:
       Evt1: &events
         type: uint32
         flags:
-          0: >-
-            warning.bms_lost or protection.bms_lost
-            or warning.internal_link_fault or protection.internal_link_fault
-            or protection.gateway_stalled
+          0: warning.bms_lost or protection.link_failure or warning.internal_link_fault
           1: >-
             protection.temperature_high or protection.charge_temperature_high
             or protection.discharge_temperature_high or protection.ambient_temperature_high
@@ -154,10 +151,10 @@ groups:
           4: >-
             warning.temperature_low or warning.charge_temperature_low
             or warning.discharge_temperature_low or warning.ambient_temperature_low
-          5: protection.charge_current_high or protection.current_high or protection.charge_limit_ignored
-          6: warning.charge_current_high or warning.current_high or warning.charge_limit_ignored
-          7: protection.discharge_current_high or protection.current_high or protection.short_circuit
-          8: warning.discharge_current_high or warning.current_high or warning.short_circuit
+          5: protection.charge_overcurrent
+          6: warning.charge_overcurrent
+          7: protection.discharge_overcurrent or protection.short_circuit
+          8: warning.discharge_overcurrent or warning.short_circuit
           9: protection.cell_voltage_high or protection.pack_voltage_high
           10: warning.cell_voltage_high or warning.pack_voltage_high
           11: protection.cell_voltage_low or protection.pack_voltage_low

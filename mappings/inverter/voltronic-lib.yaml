@@ -1,4 +1,4 @@
-kind: modbus
+extends: common/modbus.yaml
 title: Voltronic, Axpert and MPP Solar 48 V inverters, battery type "LIB" (RS-485)
 evidence: document
 sources:
@@ -17,12 +17,7 @@ line: {baudrate: 9600, address: 1, reply_length: registers, unknown_function: 2}
 
 let:
   # The protocol has no warning for a battery that cannot be read.
-  has_failed: >-
-    protection.bms_lost or protection.gateway_stalled or protection.bms_fault
-    or protection.internal_link_fault or protection.measurement_fault or protection.critical_alarm
-    or protection.insulation_fault or protection.enclosure_fault or protection.soh_low
-    or protection.cell_imbalance or protection.temperature_imbalance or protection.current_sign_fault
-    or protection.cell_fault
+  has_failed: protection.battery_failure or protection.cell_imbalance
   too_hot: protection.temperature_high or protection.ambient_temperature_high
   too_cold: protection.temperature_low or protection.ambient_temperature_low
   hot: warning.temperature_high or warning.ambient_temperature_high
@@ -50,15 +45,15 @@ groups:
       charge_alarms:
         flags:
           0: warning.charge_temperature_high or hot
-          1: warning.cell_voltage_high or warning.pack_voltage_high or warning.soc_high or warning.charger_fault
+          1: warning.overvoltage
           2: warning.charge_temperature_low or cold
-          3: warning.charge_current_high or warning.current_high or warning.charge_limit_ignored
+          3: warning.charge_overcurrent
       discharge_alarms:
         flags:
           0: warning.discharge_temperature_high or hot
           1: warning.discharge_temperature_low or cold
           2: warning.switch_temperature_high
-          3: warning.cell_voltage_low or warning.pack_voltage_low or warning.soc_low
+          3: warning.undervoltage
       charge_protections:
         flags:
           1: protection.switch_fault
@@ -66,17 +61,15 @@ groups:
           6: protection.switch_temperature_high
           8: protection.charge_temperature_high or too_hot
           9: protection.charge_temperature_low or too_cold
-          10: >-
-            protection.cell_voltage_high or protection.pack_voltage_high or protection.soc_high
-            or protection.charger_fault
-          11: protection.charge_current_high or protection.current_high or protection.charge_limit_ignored
+          10: protection.overvoltage
+          11: protection.charge_overcurrent
       charge_protections_2: {flags: {2: protection.short_circuit}}
       discharge_protections:
         flags:
           1: protection.switch_fault
           10: protection.switch_temperature_high
-          11: protection.cell_voltage_low or protection.pack_voltage_low or protection.soc_low
-          12: protection.discharge_current_high or protection.current_high
+          11: protection.undervoltage
+          12: protection.discharge_overcurrent
           13: protection.discharge_temperature_low or too_cold
           14: protection.discharge_temperature_high or too_hot
       discharge_protections_2: {flags: {0: has_failed, 1: protection.short_circuit}}
