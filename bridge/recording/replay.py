@@ -6,10 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from bridge.battery.limits import Term
-from bridge.battery.reading import PackReading
-from bridge.control.belief.pack_track import PackTrack
-from bridge.control.belief.track import observe
-from bridge.control.regulator import Memory, regulate
+from bridge.control.core import Core
+from bridge.control.regulator import Memory
 from bridge.control.settings import ControlSettings
 from bridge.mapping.bms.interpreter import BlockReply
 from bridge.modbus.line import Exchange, Line
@@ -45,10 +43,9 @@ class Replay:
     ) -> None:
         # Replies that fit no block of these profiles.
         self.unused = 0
-        self._header, self._settings, self._memory = header, settings, memory
-        self._tracks = {name: PackTrack(name) for name in settings.required_blocks}
+        self._header, self._core = header, Core(settings, header.started_at, memory)
         self._sessions = {
-            pack.name: PackSession(pack, self._deliver, port.slow_round_time)
+            pack.name: PackSession(pack, self._core.observe, port.slow_round_time)
             for port in ports
             for pack in port.packs
         }
@@ -100,15 +97,8 @@ class Replay:
                 return
         self.unused += not self._is_settling(event.at)
 
-    def _deliver(self, pack: str, reading: PackReading) -> bool:
-        track = self._tracks[pack] = observe(self._tracks[pack], reading, self._settings)
-        return reading.block not in track.rejections
-
     def _decide(self, event: Decided) -> Step:
-        tracks, started = list(self._tracks.values()), self._header.started_at
-        holds = [term for term in Term if term in event.holds]
-        self._memory = regulate(self._memory, tracks, self._settings, started, event.at, holds)
-        state = self._memory.state
+        state = self._core.decide(event.at, [term for term in Term if term in event.holds])
         decision = Decision.of(state) if state else None
         return Step(event.at, decision, event.decision, self._is_settling(event.at))
 

@@ -1,9 +1,6 @@
 """The gateway's own version."""
 
-from functools import cache
 
-
-@cache
 def version() -> str:
     # It is slow to import, and the first CAN frame must not wait for it.
     from importlib import metadata

@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Iterator
+from functools import cache
 
 from prometheus_client.core import Metric
 
@@ -11,13 +12,15 @@ from bridge.runtime.version import version
 
 _DEVICE_TEXTS = ("model", "serial_number", "firmware_version", "hardware_version")
 
+_version = cache(version)
+
 
 def identity_metrics(snapshot: Snapshot) -> Iterator[Metric]:
     yield gauge(
         "build_info",
         "The versions of the gateway and of its Python",
         ("version", "python_version"),
-        [((version(), platform.python_version()), 1)],
+        [((_version(), platform.python_version()), 1)],
     )
     profiles = snapshot.pack_profiles
     yield gauge(

@@ -10,9 +10,7 @@ from bridge.battery.charge import Stage
 from bridge.battery.chemistry import CHEMISTRIES
 from bridge.battery.nameplate import PackRating
 from bridge.battery.state import BankState
-from bridge.control.belief.pack_track import PackTrack
-from bridge.control.belief.track import observe
-from bridge.control.regulator import Memory, regulate
+from bridge.control.core import Core
 from bridge.control.settings import Charging, ChargingMode, ControlSettings, OnPackLost
 from bridge.sim.plant.cells import CELL_TYPES
 from bridge.sim.plant.converter import Converter, Habits, Limits, as_sent
@@ -97,8 +95,7 @@ class Run:
             charging=Charging(mode),
             surge_time=trial.surge_time,
         )
-        self._tracks = [PackTrack(name) for name in names]
-        self._memory = Memory()
+        self._core = Core(self.settings)
         self._converter = Converter(trial.inverter)
         self._noise = random.Random(trial.seed)
         self._outages = list(trial.outages)
@@ -146,8 +143,7 @@ class Run:
     def _tick(self, direction: Direction, demand: float, seconds: float) -> Moment:
         now, packs = self._now, self.packs
         self._poll()
-        self._memory = regulate(self._memory, self._tracks, self.settings, 0.0, now)
-        state = self._memory.state
+        state, tracks = self._core.decide(now), self._core.tracks.values()
         limits = as_sent(state.at(now)) if state else Limits()
         self._converter.hear(limits, now)
         currents = self._converter.currents(packs, demand, now)
@@ -161,7 +157,7 @@ class Run:
             direction=direction,
             limits=limits,
             state=state,
-            is_linked=state is not None and all(now < (t.deadline or 0) for t in self._tracks),
+            is_linked=state is not None and all(now < (t.deadline or 0) for t in tracks),
             voltage=packs[0].source + currents[0] * packs[0].resistance,
             current=sum(currents),
             soc=sum(pack.soc * pack.design.capacity for pack in packs) / sum(capacities),
@@ -177,7 +173,7 @@ class Run:
                 self._silent_until = self._now + outage.seconds
                 self._outages.remove(outage)
                 break
-        for index, pack in enumerate(self.packs):
+        for name, pack in zip(self._core.tracks, self.packs, strict=True):
             is_silent = pack.is_asleep or (pack is first and self._now < self._silent_until)
             # Never two in a row, which at this slow poll would be an outage.
             may_spoil = int(self._now) % 3 == 0
@@ -187,4 +183,4 @@ class Run:
             reading = pack.reading(self._now, self._noise)
             if luck < 2 * self.trial.loss:
                 reading = replace(reading, values={**reading.values, "cell_voltage_max": 7.0})
-            self._tracks[index] = observe(self._tracks[index], reading, self.settings)
+            self._core.observe(name, reading)
