@@ -2,10 +2,8 @@
 
 
 def version() -> str:
+    """Raises ModuleNotFoundError in a checkout that is not installed."""
     # It is slow to import, and the first CAN frame must not wait for it.
     from importlib import metadata
 
-    try:
-        return metadata.version("bms-bridge")
-    except metadata.PackageNotFoundError:
-        return "unknown"  # run from a checkout that is not installed
+    return metadata.version("bms-bridge")

@@ -12,7 +12,13 @@ from bridge.runtime.version import version
 
 _DEVICE_TEXTS = ("model", "serial_number", "firmware_version", "hardware_version")
 
-_version = cache(version)
+
+@cache
+def _version() -> str:
+    try:
+        return version()
+    except ModuleNotFoundError:
+        return "unknown"
 
 
 def identity_metrics(snapshot: Snapshot) -> Iterator[Metric]:
