@@ -1,18 +1,20 @@
-"""Cells as an open-circuit voltage, a resistance and one polarisation.
+"""Cells as an open-circuit voltage with hysteresis, a resistance and one polarisation.
 
-The numbers are typical of 100 Ah prismatic cells. They are not fitted to a measured cell, and
-they are kept apart from the gateway's presets, which are what is under test.
+The numbers are typical of 100 Ah prismatic cells, and only one curve is that of a measured cell.
+They are kept apart from the gateway's presets, which are what is under test.
 """
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bridge.battery.chemistry import Curve
 
 POLARISATION_TIME = 40.0
 # The resistance doubles for each such fall in temperature.
 DOUBLING_KELVIN = 20.0
+# The points of charge in which the hysteresis goes two thirds of the way to its other branch.
+HYSTERESIS_WIDTH = 2.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +41,7 @@ def _curve(points: Mapping[float, float]) -> Curve:
 
 
 # fmt: off
-CELL_TYPES: Mapping[str, CellType] = {
+_TYPICAL = {
     "lfp": CellType(
         open_circuit=_curve({
             -2: 1.5, 0: 2.5, 1: 2.8, 2.5: 2.95, 5: 3.1, 10: 3.2, 20: 3.245, 35: 3.285, 60: 3.3,
@@ -71,7 +73,21 @@ CELL_TYPES: Mapping[str, CellType] = {
         working_voltage=(1.9, 2.7),
     ),
 }
+# The cell of Prada et al., J. Electrochem. Soc. 160 (2013) A616, from the electrode potentials in
+# PyBaMM's parameter set `Prada2013`. Past 100.3 % the last slope is carried on.
+_PRADA_2013 = _curve({
+    -1: 1.638, 0: 2.0, 1: 2.265, 2: 2.46, 3: 2.603, 4: 2.708, 6: 2.843, 8: 2.922, 10: 2.978,
+    13: 3.058, 16: 3.128, 20: 3.168, 25: 3.186, 30: 3.206, 40: 3.252, 50: 3.266, 60: 3.269,
+    65: 3.27, 70: 3.274, 75: 3.293, 80: 3.31, 90: 3.314, 95: 3.316, 96: 3.319, 97: 3.327,
+    97.5: 3.336, 98: 3.35, 98.5: 3.374, 99: 3.415, 99.3: 3.452, 99.6: 3.502, 100: 3.6,
+    100.3: 3.705, 103.3: 4.755,
+})
 # fmt: on
+
+CELL_TYPES: Mapping[str, CellType] = {
+    **_TYPICAL,
+    "lfp-prada": replace(_TYPICAL["lfp"], open_circuit=_PRADA_2013),
+}
 
 
 class Cells:
@@ -87,6 +103,9 @@ class Cells:
         self.source = kind.open_circuit(soc)
         # What an inner short has taken off that voltage.
         self.collapse = 0.0
+        # In volts, either way from the curve.
+        self.hysteresis = 0.0
+        self._branch = 0.0
         self._kind = kind
         self._capacity = capacity
         self._size = resistance * 100 / capacity
@@ -100,10 +119,17 @@ class Cells:
         return self._kind.resistance * self._size * chill
 
     def carry(self, current: float, seconds: float, chill: float) -> None:
-        self.soc += current * seconds / 36 / self._capacity
+        points = current * seconds / 36 / self._capacity
+        self.soc += points
+        nearer = math.expm1(-abs(points) / HYSTERESIS_WIDTH)
+        self._branch += (self._branch - math.copysign(self.hysteresis, points)) * nearer
         settled = current * self._kind.polarisation * self._size * chill
         self._polarised += (self._polarised - settled) * math.expm1(-seconds / POLARISATION_TIME)
-        self.source = self.resting_voltage + self._polarised
+        self.source = self.resting_voltage + self._branch + self._polarised
+
+    def lose(self, current: float, seconds: float) -> None:
+        """To a balancer, or inside the cell."""
+        self.soc -= current * seconds / 36 / self._capacity
 
 
 def chill_at(temperature: float) -> float:

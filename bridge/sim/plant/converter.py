@@ -22,6 +22,8 @@ class Habits:
     pulls_down: bool = False
     # Off the grid it cannot hold a load back: it gives all that is drawn, or at DCL 0 nothing.
     is_off_grid: bool = False
+    disregards_cvl: bool = False
+    disregards_dcl: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,11 +57,13 @@ class Converter:
         while self._unheeded and self._unheeded[0][0] <= now:
             self._limits = self._unheeded.popleft()[1]
         limits, habits = self._limits, self._habits
-        most = math.inf if habits.is_off_grid and limits.discharge else limits.discharge
+        is_unbound = habits.disregards_dcl or (habits.is_off_grid and limits.discharge)
+        most = math.inf if is_unbound else limits.discharge
         total = min(max(demand, -most), limits.charge + habits.leak)
         at_highest = sum(_currents_at(packs, limits.highest - habits.misread))
         at_lowest = sum(_currents_at(packs, limits.lowest - habits.misread))
-        total = min(total, max(at_highest, -limits.discharge if habits.pulls_down else 0.0))
+        if not habits.disregards_cvl:
+            total = min(total, max(at_highest, -limits.discharge if habits.pulls_down else 0.0))
         return _divided(packs, max(total, min(at_lowest, 0.0)))
 
 

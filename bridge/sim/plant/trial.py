@@ -59,6 +59,11 @@ class Trial:
     on_pack_lost: OnPackLost = OnPackLost.STOP_CHARGING
     discharge_grace: float = 0.0
     surge_time: float = 0.0
+    # One of `CELL_TYPES`, where it is not the chemistry's typical one.
+    cell_type: str = ""
+    # The run sets its mode.
+    charging: Charging = field(default_factory=Charging)
+    stale_after: float = 3.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +84,7 @@ class Moment:
 class Run:
     def __init__(self, trial: Trial, mode: ChargingMode) -> None:
         self.trial = trial
-        self.kind = CELL_TYPES[trial.chemistry]
+        self.kind = CELL_TYPES[trial.cell_type or trial.chemistry]
         self.packs = [
             Pack(self.kind, CELLS, design, trial.soc, trial.temperature) for design in trial.packs
         ]
@@ -89,10 +94,10 @@ class Run:
             rating=PackRating(CHEMISTRIES[trial.chemistry], CELLS, currents),
             required_blocks=dict.fromkeys(names, frozenset(["live"])),
             bank_max_current={},
-            stale_after=3.0,
+            stale_after=trial.stale_after,
             discharge_grace=trial.discharge_grace,
             on_pack_lost=trial.on_pack_lost,
-            charging=Charging(mode),
+            charging=replace(trial.charging, mode=mode),
             surge_time=trial.surge_time,
         )
         self._core = Core(self.settings)
@@ -105,9 +110,13 @@ class Run:
         yield from self._phase(Direction.CHARGE)
         yield from self._phase(Direction.DISCHARGE)
 
-    def step(self, demand: float) -> Moment:
-        """One tick in which the inverter would like this current."""
-        return self._tick(Direction.CHARGE if demand > 0 else Direction.DISCHARGE, demand, TICK)
+    def step(self, demand: float, seconds: float = TICK) -> Moment:
+        """One tick in which the inverter would like this current. All clocks go on alike."""
+        moment = self._tick(
+            Direction.CHARGE if demand > 0 else Direction.DISCHARGE, demand, seconds
+        )
+        self._now += seconds - TICK
+        return moment
 
     def _phase(self, direction: Direction) -> Iterator[Moment]:
         is_charge, packs = direction is Direction.CHARGE, len(self.packs)
