@@ -63,6 +63,12 @@ ALARMS: Mapping[str, AlarmKind] = {
     ),
     "pack_isolated": AlarmKind(_BOTH, "A pack has opened a switch, and the others carry on"),
     "charge_limit_ignored": AlarmKind(_CHARGE, "The inverter goes on charging past the limit"),
+    "charge_voltage_ignored": AlarmKind(
+        _CHARGE, "The inverter goes on charging above the voltage limit"
+    ),
+    "discharge_limit_ignored": AlarmKind(
+        _DISCHARGE, "The inverter goes on discharging past the limit"
+    ),
     "bms_lost": AlarmKind(_BOTH, "The gateway has no fresh data from a BMS"),
     "gateway_stalled": AlarmKind(_BOTH, "The gateway did not renew its limits in time"),
 }

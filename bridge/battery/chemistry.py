@@ -53,6 +53,10 @@ class Chemistry:
     discharge_hysteresis: float = 0.2
     # Below this a cell is damaged, and charging it can short it inside.
     ruined_voltage: float = 0.0
+    # The least SOC of a nearly resting cell near the top, and the most near the bottom. Between
+    # the two curves a cell's voltage proves nothing.
+    least_soc: Curve | None = None
+    most_soc: Curve | None = None
 
     def by_temperature(self, direction: Direction) -> Curve:
         is_charge = direction is Direction.CHARGE
@@ -84,6 +88,8 @@ CHEMISTRIES: Mapping[str, Chemistry] = {
         rebulk_voltage=3.28,
         charge_hysteresis=0.10,
         discharge_hysteresis=0.20,
+        least_soc=Curve(((3.38, 90), (3.40, 98), (3.42, 100))),
+        most_soc=Curve(((2.50, 1), (2.80, 4), (2.90, 7), (3.00, 12), (3.10, 20))),
     ),
     "nmc": Chemistry(
         name="NMC",
@@ -101,6 +107,8 @@ CHEMISTRIES: Mapping[str, Chemistry] = {
         rebulk_voltage=3.90,
         charge_hysteresis=0.05,
         discharge_hysteresis=0.20,
+        least_soc=Curve(((4.05, 82), (4.10, 89), (4.19, 100))),
+        most_soc=Curve(((2.80, 1), (3.00, 4), (3.20, 9), (3.35, 16))),
     ),
     "lto": Chemistry(
         name="LTO",
@@ -118,5 +126,7 @@ CHEMISTRIES: Mapping[str, Chemistry] = {
         rebulk_voltage=2.40,
         charge_hysteresis=0.05,
         discharge_hysteresis=0.20,
+        least_soc=Curve(((2.58, 90), (2.65, 97), (2.70, 100))),
+        most_soc=Curve(((1.50, 1), (1.90, 4), (2.07, 10))),
     ),
 }

@@ -25,6 +25,7 @@ class Term(StrEnum):
     NO_TEMPERATURE = "no_temperature"
     WAKE = "wake"
     RECOVERY = "recovery"
+    HEATER = "heater"
     CONFIGURED = "configured"
     BANK = "bank"
     CHEMISTRY = "chemistry"
@@ -35,8 +36,10 @@ class Term(StrEnum):
     CELL_VOLTAGE = "cell_voltage"
     TEMPERATURE = "temperature"
     TEMPERATURE_SENSOR = "temperature_sensor"
+    SOC = "soc"
     SHARING = "sharing"
     OVERRUN = "overrun"
+    OVERVOLTAGE = "overvoltage"
     RAMP = "ramp"
 
 
@@ -56,6 +59,7 @@ EXPLANATIONS: Mapping[Term, str] = {
     Term.NO_TEMPERATURE: "no cell temperature is known",
     Term.WAKE: "a short charge to wake a pack that may be asleep",
     Term.RECOVERY: "a small recovery charge for an empty or unbalanced pack",
+    Term.HEATER: "the current for a cold pack's heater",
     Term.CONFIGURED: "the configured maximum",
     Term.BANK: "the configured maximum of the bank",
     Term.CHEMISTRY: "the chemistry's charge voltage",
@@ -66,8 +70,10 @@ EXPLANATIONS: Mapping[Term, str] = {
     Term.CELL_VOLTAGE: "a cell is near the end of its voltage range",
     Term.TEMPERATURE: "the cells are too hot or too cold",
     Term.TEMPERATURE_SENSOR: "a temperature sensor has failed, and may hide heat or frost",
+    Term.SOC: "the state of charge has reached `min_soc` or `max_soc`",
     Term.SHARING: "the packs do not share the current evenly",
     Term.OVERRUN: "the inverter does not keep to the charge current limit",
+    Term.OVERVOLTAGE: "the inverter does not keep to the charge voltage limit",
     Term.RAMP: "the limit is on its way up",
 }
 
@@ -110,6 +116,9 @@ class Limit:
             packs=_with(self.packs, term, pack),
             causes=_with(self.causes, term, cause),
         )
+
+    def shifted(self, by: float) -> Self:
+        return replace(self, terms={term: round(it + by, 6) for term, it in self.terms.items()})
 
     def without(self, term: Term) -> Self:
         return replace(self, terms={key: it for key, it in self.terms.items() if key != term})

@@ -14,6 +14,8 @@ class PackRating:
     cells: int
     max_current: Mapping[Direction, float]
     capacity: float | None = None
+    # What its heater draws from the charger, if it has one.
+    heater_current: float | None = None
 
     def pack_voltage(self, cell_voltage: float) -> float:
         return round(cell_voltage * self.cells, 6)

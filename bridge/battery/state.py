@@ -29,6 +29,8 @@ SOMETIMES_MEASURED = (
 )
 CEILINGS = ("charge_current_limit", "discharge_current_limit", "charge_voltage_limit")
 FLOORS = ("discharge_voltage_limit",)
+# In points: what the SOC has switched on or off stays so until the SOC is this far back.
+SOC_HYSTERESIS = 3.0
 
 STALL_WARNING = Alarm("gateway_stalled", Severity.WARNING)
 STALL_PROTECTION = Alarm("gateway_stalled", Severity.PROTECTION)
@@ -51,6 +53,10 @@ class BankState:
     energy: Energy = field(default_factory=Energy)
     # With a discharge grace, DCL outlasts the lease until this moment.
     discharge_until: float = -math.inf
+    # The SOC as the BMSs give it; that in `measurements` may be corrected.
+    bms_soc: float | None = None
+    # The SOC's latest low, which follows it upward only from `SOC_HYSTERESIS` below.
+    soc_trough: float | None = None
 
     def current_limit(self, direction: Direction) -> Limit:
         return self.charge_current if direction is Direction.CHARGE else self.discharge_current

@@ -41,7 +41,8 @@ def execute(arguments: argparse.Namespace) -> int:
     steps = differences = 0
     try:
         kept = state_file.decode(header.outset.state.encode())
-        replay = Replay(header, config.control, config.ports, Memory(kept.progress, kept.energy))
+        memory = Memory(kept.progress, kept.energy, full_charge=kept.full_charge)
+        replay = Replay(header, config.control, config.ports, memory, kept.corrections)
         for step in replay.steps(events):
             steps += step.differs or (step.recorded is not None and not step.is_settling)
             differences += step.differs

@@ -14,7 +14,7 @@ from bridge.config.schema import (
     SourcePackSchema,
     SourceSchema,
 )
-from bridge.control.settings import Charging, ChargingMode, PackSettings, ProbeSettings
+from bridge.control.settings import ChargingMode, PackSettings, ProbeSettings
 from bridge.documents.validation import Faults
 from bridge.mapping.bms.profile import BmsProfile
 
@@ -48,7 +48,9 @@ def pack_rating(schema: ConfigSchema, faults: Faults) -> PackRating:
     for contradiction in contradictions(chemistry):
         key = next(key for key in contradiction.keys if key in overrides)
         faults.add(("pack", key), contradiction.message)
-    return PackRating(chemistry, pack.cells, currents(pack), pack.capacity)
+    if (pack.heater_current or 0.0) > pack.max_charge_current:
+        faults.add(("pack", "heater_current"), "must not be above `pack.max_charge_current`")
+    return PackRating(chemistry, pack.cells, currents(pack), pack.capacity, pack.heater_current)
 
 
 def pack_settings(source: SourceSchema, profile: BmsProfile, rating: PackRating) -> PackSettings:
@@ -82,17 +84,6 @@ def check_ignored_probes(source: SourceSchema, profile: BmsProfile) -> None:
 def surge_time(failsafe: FailsafeSchema) -> float:
     usual = OFF_GRID_SURGE_TIME if failsafe.discharge_grace else 0.0
     return usual if failsafe.surge_time is None else failsafe.surge_time
-
-
-def charging(schema: ConfigSchema, faults: Faults) -> Charging:
-    given = {key: value for key, value in schema.charging if value is not None}
-    result = Charging(**given, voltage_cap=schema.pack.charge_voltage)
-    if result.tail_current is not None and result.tail_current >= schema.pack.max_charge_current:
-        faults.add(("charging", "tail_current"), "must be below `pack.max_charge_current`")
-    if result.mode is ChargingMode.PASSTHROUGH:
-        for key in given.keys() - {"mode", "reaction_time"}:
-            faults.add(("charging", key), "has no effect with `mode: passthrough`; remove one")
-    return result
 
 
 def cautions(schema: ConfigSchema, rating: PackRating) -> list[str]:

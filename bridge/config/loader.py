@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from bridge.config.charging import charging
 from bridge.config.control import (
     cautions,
-    charging,
     currents,
     pack_rating,
     surge_time,
@@ -65,7 +65,7 @@ def build_config(document: Document, load: Callable[[str], Profile] | None = Non
         stale_after=stale_after,
         discharge_grace=schema.failsafe.discharge_grace,
         on_pack_lost=schema.bank.on_pack_lost,
-        charging=charging(schema, faults),
+        charging=charging(schema, faults, rating.chemistry),
         packs=builder.packs,
         surge_time=surge_time(schema.failsafe),
     )

@@ -11,7 +11,10 @@ from bridge.config.mqtt import MqttSection
 from bridge.config.values import (
     CellRange,
     CellVolts,
+    OrOff,
+    Percent,
     Points,
+    Spread,
     TemperatureCurve,
     VoltageCurve,
     address_list,
@@ -19,7 +22,7 @@ from bridge.config.values import (
     probe_list,
     word_of,
 )
-from bridge.control.settings import ChargingMode, OnPackLost
+from bridge.control.settings import ChargingMode, OnPackLost, SocSource
 from bridge.documents.scalars import (
     AmpereHours,
     Amperes,
@@ -104,6 +107,7 @@ class PackSchema(Schema):
     max_charge_current: Amperes
     max_discharge_current: Amperes
     capacity: AmpereHours | None = None
+    heater_current: Annotated[Amperes | None, OrOff] = None
     # These replace the numbers of the chemistry.
     charge_voltage: CellVolts | None = None
     float_voltage: CellVolts | None = None
@@ -185,6 +189,12 @@ class ChargingSchema(Schema):
     rebulk_soc_drop: Points | None = None
     rebulk_after: Annotated[Seconds, Field(ge=3600, le=365 * 86_400)] | None = None
     reaction_time: Annotated[Seconds, Field(ge=1, le=600)] | None = None
+    soc: Annotated[SocSource, word_of(SocSource)] | None = None
+    min_soc: Annotated[Percent | None, OrOff] = None
+    max_soc: Annotated[Percent | None, OrOff] = None
+    full_charge_voltage: Annotated[CellVolts | None, OrOff] = None
+    balance_spread: Spread | None = None
+    voltage_offset: Annotated[float, in_units({"V": 1, "mV": 0.001})] | None = None
 
 
 class StateSchema(Schema):

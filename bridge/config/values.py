@@ -16,6 +16,7 @@ from bridge.errors import suggestion
 
 MAX_CURVE_POINTS = 32
 HIGHEST_CELL_VOLTAGE = 10.0
+WIDEST_SPREAD = 1.0
 
 _CELSIUS = {"°C": 1, "C": 1, "ºC": 1}
 # "Li-ion" is not here: it is said of all three.
@@ -100,6 +101,19 @@ def _percent(value: object) -> float:
     return percent
 
 
+@also_takes({"type": ["number", "string"]})
+def _spread(value: object) -> float:
+    volts = _number(value, {"V": 1, "mV": 0.001})
+    if not 0 < volts <= WIDEST_SPREAD:
+        raise ValueError(f"{volts:g} V is no spread between cells; write it like `30 mV`")
+    return volts
+
+
+@also_takes({"enum": [False, "off", "none"]})
+def _or_off(value: object) -> object:
+    return None if str(value).lower() in ("off", "false", "no", "none") else value
+
+
 def _curve(value: object, *, by_voltage: bool) -> Curve:
     example = "{3.45 V: 100 %, 3.6 V: 0 %}" if by_voltage else "{0 °C: 0 %, 15 °C: 100 %, ...}"
     if not isinstance(value, dict) or not 2 <= len(value) <= MAX_CURVE_POINTS:
@@ -130,6 +144,11 @@ _as_points = also_takes({"type": "object", "minProperties": 2, "maxProperties": 
 
 CellVolts = Annotated[float, PlainValidator(_cell_volts)]
 CellRange = Annotated[tuple[float, float], PlainValidator(_cell_range)]
+OrOff = BeforeValidator(_or_off)
+Spread = Annotated[float, PlainValidator(_spread)]
+Percent = Annotated[
+    float, PlainValidator(also_takes({"type": ["number", "string"]})(partial(_percent)))
+]
 Points = Annotated[float, BeforeValidator(_percent), Field(ge=1)]
 VoltageCurve = Annotated[Curve, PlainValidator(_as_points(partial(_curve, by_voltage=True)))]
 TemperatureCurve = Annotated[Curve, PlainValidator(_as_points(partial(_curve, by_voltage=False)))]

@@ -12,8 +12,7 @@ from bridge.control.settings import ControlSettings
 
 def combine(tracks: Sequence[PackTrack], settings: ControlSettings) -> dict[str, Value]:
     """Combine packs that have each given a whole reading."""
-    # What is behind two open switches is of no use to the house.
-    usable = [it for it in tracks if any(conducts(it, way) for way in Direction.BOTH)] or tracks
+    usable = _usable(tracks)
     capacities = [
         track.number("capacity_full") or settings.pack(track.name).rating.capacity
         for track in usable
@@ -40,6 +39,13 @@ def combine(tracks: Sequence[PackTrack], settings: ControlSettings) -> dict[str,
         if len(known) == len(packs):
             bank[name] = round(rule(known), 6)
     bank["voltage"] = bus_voltage(tracks)
+    if any(track.soc != track.number("soc") for track in usable):
+        bank["soc"] = round(by_capacity([track.soc or 0.0 for track in usable]), 6)
+        # The BMSs' remaining capacity would contradict it.
+        bank.pop("capacity_remaining", None)
+        if all(capacities):
+            each = zip(usable, filter(None, capacities), strict=True)
+            bank["capacity_remaining"] = round(sum((it.soc or 0) * ah for it, ah in each) / 100, 6)
 
     if probed := [track for track in tracks if track.probes]:
         temperatures = [value for track in probed for value in track.temperatures()]
@@ -47,6 +53,18 @@ def combine(tracks: Sequence[PackTrack], settings: ControlSettings) -> dict[str,
         bank["temperature_max"] = max(temperatures)
         bank["temperature_mean"] = round(fmean(map(_mean_temperature, probed)), 6)
     return bank
+
+
+def bms_soc(tracks: Sequence[PackTrack], settings: ControlSettings) -> float:
+    """The bank's SOC without any correction."""
+    usable = _usable(tracks)
+    weights = sizes(usable, Direction.DISCHARGE, settings).values()
+    return round(fmean(reported(usable, "soc"), list(weights)), 6)
+
+
+def _usable(tracks: Sequence[PackTrack]) -> Sequence[PackTrack]:
+    """What is behind two open switches is of no use to the house."""
+    return [it for it in tracks if any(conducts(it, way) for way in Direction.BOTH)] or tracks
 
 
 def sizes(

@@ -8,9 +8,10 @@ from bridge.battery.limits import Limit, Term
 from bridge.battery.state import BankState
 from bridge.battery.status import Link
 from bridge.compat import moved_names
-from bridge.control.bank import combine, combined_alarms
+from bridge.control.bank import bms_soc, combine, combined_alarms
 from bridge.control.belief.conduction import conducts, is_switch_in_doubt, members
 from bridge.control.belief.pack_track import PackTrack
+from bridge.control.limits.heater import COLD
 from bridge.control.limits.recovery import IMBALANCE, wake_current
 from bridge.control.limits.terms import parallel_limit
 from bridge.control.limits.voltages import (
@@ -45,8 +46,10 @@ def decide(
         return None
     rating, charged = settings.rating, members(roster.heeded, _CHARGE)
     answering = [*roster.fresh, *roster.faulty]
+    measured = _measured(roster, settings)
     state = BankState(
-        measurements=combine(_measured(roster, settings), settings),
+        measurements=combine(measured, settings),
+        bms_soc=bms_soc(measured, settings),
         alarms=combined_alarms([*roster.trusted, *roster.faulty]),
         charge_current=parallel_limit(answering or roster.heeded, _CHARGE, settings, now),
         discharge_current=_discharge_limit(roster, settings, now),
@@ -60,7 +63,8 @@ def decide(
     state = _unwatched_discharge(state, roster, settings.on_pack_lost)
     if state.charge_current.value > 0:
         # As protections, these would make the inverter refuse the charge that is to end them.
-        hindering = state.alarms & {IMBALANCE, _LOST}
+        is_heating = Term.HEATER in state.charge_current.terms
+        hindering = state.alarms & {IMBALANCE, _LOST, *(COLD if is_heating else ())}
         warnings = {Alarm(alarm.name, Severity.WARNING) for alarm in hindering}
         state = replace(state, alarms=state.alarms - hindering | warnings)
     return state

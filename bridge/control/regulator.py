@@ -5,15 +5,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from bridge.battery.alarms import Alarm, Direction, Severity
-from bridge.battery.charge import Energy, Progress
+from bridge.battery.charge import Energy, FullCharge, Progress
 from bridge.battery.limits import Limit, Term
 from bridge.battery.state import BankState
+from bridge.control.backstops.overdraw import watch_discharge
+from bridge.control.backstops.overrun import Overrun, watch
+from bridge.control.backstops.overvoltage import Overvoltage, watch_voltage
 from bridge.control.belief.pack_track import PackTrack
 from bridge.control.charging.catch_up import CatchUp, catch_up_after
 from bridge.control.charging.charge_voltage import backed_off, descended
-from bridge.control.charging.overrun import Overrun, watch
+from bridge.control.charging.full_charge import aimed, scheduled
 from bridge.control.charging.sample import Sample, sample_of
-from bridge.control.charging.stages import advance
+from bridge.control.charging.soc_window import Extremes, within_window
+from bridge.control.charging.stages import advance, resumed
 from bridge.control.decision import decide
 from bridge.control.limits.sharing import Sharing, shared
 from bridge.control.roster import Comeback, Roster
@@ -23,10 +27,9 @@ from bridge.control.watchdog import first_heard
 # CCL leaves zero at this share of the configured current, and gains all of it in this time.
 FIRST_STEP = 0.1
 RAMP_TIME = 5.0
-# Call `regulate` at least this often. Nothing is known of a longer pause, so it counts as this.
+# Call `regulate` at least this often, or with a slow BMS within two thirds of `stale_after`.
+# Nothing is known of a longer pause, so it counts as this.
 LONGEST_STEP = 2.0
-
-_IGNORED = Alarm("charge_limit_ignored", Severity.WARNING)
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +47,10 @@ class Memory:
     backoff_level: float | None = None
     catch_up: CatchUp | None = None
     comeback: Comeback = field(default_factory=Comeback)
+    full_charge: FullCharge = field(default_factory=FullCharge)
+    soc_extremes: Extremes = field(default_factory=Extremes)
+    overvoltage: Overvoltage = field(default_factory=Overvoltage)
+    overdraw: Overrun = field(default_factory=Overrun)
 
 
 def regulate(
@@ -55,6 +62,7 @@ def regulate(
     holds: Iterable[Term] = (),
 ) -> Memory:
     """`holds` are reasons from outside the battery to keep both currents at 0."""
+    settings = aimed(settings, memory.full_charge, memory.float_level)
     comeback = memory.comeback.at(now, settings.stale_after)
     roster = Roster.of(tracks, settings, first_heard(tracks, started), now, comeback.packs)
     state = decide(tracks, settings, started, now, roster)
@@ -62,42 +70,101 @@ def regulate(
         return memory
     for reason in holds:
         state = state.without_charge(reason).without_discharge(reason)
-    seconds = min(now - memory.at, LONGEST_STEP) if memory.state else 0.0
-    fresh = roster.fresh
+    longest = max(LONGEST_STEP, settings.stale_after * 2 / 3)
+    seconds = min(now - memory.at, longest) if memory.state else 0.0
+    sample = sample_of(roster.fresh, state, seconds) if roster.fresh else None
+    state, sharing = _shared(state, memory, roster, settings, now)
+    if sample:
+        memory = _charged(memory, sample, settings)
+    if settings.is_managed:
+        state = _staged(state, memory)
+    state, extremes = within_window(state, memory.soc_extremes, settings)
+    if sample:
+        memory = _watched(memory, state, sample, settings)
+        state = replace(state, alarms=state.alarms | _warnings(memory))
+    if settings.is_managed:
+        state = _backed_up(state, memory)
+        state = replace(
+            state, charge_current=_ramped(state.charge_current, memory.state, now, seconds)
+        )
+    return replace(
+        memory,
+        state=_as_sent(state, memory, settings),
+        at=now,
+        sharing=sharing,
+        comeback=comeback.after(roster),
+        soc_extremes=extremes,
+    )
+
+
+def _shared(
+    state: BankState, memory: Memory, roster: Roster, settings: ControlSettings, now: float
+) -> tuple[BankState, dict[Direction, Sharing]]:
     limits, sharing = {}, {}
     for way in Direction.BOTH:
         before = memory.sharing.get(way, Sharing())
         limit = state.current_limit(way)
         limits[way], sharing[way] = shared(limit, before, roster.carrying(way), way, settings, now)
-    charge = limits[Direction.CHARGE]
-    if fresh:
-        memory = _after(memory, sample_of(fresh, state, seconds), charge.value, settings)
-    if settings.is_managed:
-        charge = _ramped(charge, memory.state, now, seconds)
-    is_ignored = bool(fresh) and memory.overrun.voltage is not None
-    state = replace(
-        state,
-        alarms=state.alarms | ({_IGNORED} if is_ignored else set()),
-        charge_current=charge,
-        discharge_current=limits[Direction.DISCHARGE],
-        charge_voltage=_lowered(state.charge_voltage, memory, settings),
-        progress=memory.progress if settings.is_managed else None,
-        energy=memory.energy,
-    )
-    return replace(memory, state=state, at=now, sharing=sharing, comeback=comeback.after(roster))
+    charge, discharge = limits[Direction.CHARGE], limits[Direction.DISCHARGE]
+    return replace(state, charge_current=charge, discharge_current=discharge), sharing
 
 
-def _after(memory: Memory, sample: Sample, limit: float, settings: ControlSettings) -> Memory:
-    progress = advance(memory.progress, sample, settings)
+def _charged(memory: Memory, sample: Sample, settings: ControlSettings) -> Memory:
+    before = memory.progress if memory.state else resumed(memory.progress, sample, settings)
+    after = advance(before, sample, settings)
+    full_charge, progress = scheduled(memory.full_charge, before, after, sample.seconds, settings)
     return replace(
         memory,
         progress=progress,
+        full_charge=full_charge,
         energy=memory.energy.after(sample.voltage * (sample.current or 0.0), sample.seconds),
-        overrun=watch(memory.overrun, limit, sample, settings),
         float_level=descended(memory.float_level, progress.stage, sample, settings),
         catch_up=catch_up_after(memory.catch_up, sample, settings),
         backoff_level=backed_off(memory.backoff_level, sample, settings),
     )
+
+
+def _staged(state: BankState, memory: Memory) -> BankState:
+    voltage = state.charge_voltage
+    for term, level in (
+        (Term.STAGE, memory.float_level),
+        (Term.CELL_VOLTAGE, memory.backoff_level),
+        (Term.SHARING, memory.catch_up.voltage if memory.catch_up else None),
+    ):
+        voltage = _capped(voltage, term, level)
+    return replace(state, charge_voltage=voltage, progress=memory.progress)
+
+
+def _watched(memory: Memory, state: BankState, sample: Sample, settings: ControlSettings) -> Memory:
+    """Each backstop judges the limit as it is without the others, so none can feed another."""
+    return replace(
+        memory,
+        overrun=watch(memory.overrun, state.charge_current.value, sample, settings),
+        overvoltage=watch_voltage(memory.overvoltage, state, sample, settings),
+        overdraw=watch_discharge(memory.overdraw, state, sample, settings),
+    )
+
+
+def _warnings(memory: Memory) -> set[Alarm]:
+    levels = {
+        "charge_limit_ignored": memory.overrun.voltage,
+        "charge_voltage_ignored": memory.overvoltage.current,
+        "discharge_limit_ignored": memory.overdraw.voltage,
+    }
+    return {Alarm(name, Severity.WARNING) for name, level in levels.items() if level is not None}
+
+
+def _backed_up(state: BankState, memory: Memory) -> BankState:
+    return replace(
+        state,
+        charge_voltage=_capped(state.charge_voltage, Term.OVERRUN, memory.overrun.voltage),
+        charge_current=_capped(state.charge_current, Term.OVERVOLTAGE, memory.overvoltage.current),
+        discharge_voltage=max(state.discharge_voltage, memory.overdraw.voltage or 0.0),
+    )
+
+
+def _capped(limit: Limit, term: Term, level: float | None) -> Limit:
+    return limit if level is None else limit.capped(term, level)
 
 
 def _ramped(limit: Limit, before: BankState | None, now: float, seconds: float) -> Limit:
@@ -108,14 +175,12 @@ def _ramped(limit: Limit, before: BankState | None, now: float, seconds: float) 
     return limit.capped(Term.RAMP, reach) if reach < limit.value else limit
 
 
-def _lowered(voltage: Limit, memory: Memory, settings: ControlSettings) -> Limit:
-    levels = {
-        Term.STAGE: memory.float_level,
-        Term.CELL_VOLTAGE: memory.backoff_level,
-        Term.SHARING: memory.catch_up.voltage if memory.catch_up else None,
-        Term.OVERRUN: memory.overrun.voltage,
-    }
-    for term, level in levels.items():
-        if level is not None and settings.is_managed:
-            voltage = voltage.capped(term, level)
-    return voltage
+def _as_sent(state: BankState, memory: Memory, settings: ControlSettings) -> BankState:
+    """The offset comes last, so that all else works in the battery's own volts."""
+    offset = settings.charging.voltage_offset
+    return replace(
+        state,
+        energy=memory.energy,
+        charge_voltage=state.charge_voltage.shifted(offset) if offset else state.charge_voltage,
+        float_voltage=round(state.float_voltage + offset, 6),
+    )

@@ -16,6 +16,11 @@ class ChargingMode(StrEnum):
     PASSTHROUGH = "passthrough"
 
 
+class SocSource(StrEnum):
+    CORRECTED = "corrected"
+    BMS = "bms"
+
+
 class OnPackLost(StrEnum):
     STOP_CHARGING = "stop_charging"
     CONTINUE = "continue"
@@ -35,6 +40,14 @@ class Charging:
     reaction_time: float = 15.0
     # In passthrough, the cell voltage that the user has configured as the most, if any.
     voltage_cap: float | None = None
+    # None leaves it to the mode.
+    soc: SocSource | None = None
+    min_soc: float | None = None
+    max_soc: float | None = None
+    # These two are for each cell, and the offset is for the whole pack.
+    full_charge_voltage: float | None = None
+    balance_spread: float = 0.03
+    voltage_offset: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,6 +94,11 @@ class ControlSettings:
     @property
     def is_managed(self) -> bool:
         return self.charging.mode is ChargingMode.MANAGED
+
+    @property
+    def corrects_soc(self) -> bool:
+        source = self.charging.soc
+        return source is SocSource.CORRECTED if source else self.is_managed
 
     @property
     def passthrough_voltage(self) -> float:

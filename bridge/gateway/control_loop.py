@@ -12,7 +12,7 @@ from bridge.battery.reading import PackReading
 from bridge.battery.state import BankState
 from bridge.battery.status import PackStatus
 from bridge.control.belief.pack_track import PackTrack
-from bridge.control.belief.track import observe
+from bridge.control.belief.track import first_tracks, observe
 from bridge.control.decision import stopped
 from bridge.control.priority import is_urgent
 from bridge.control.regulator import Memory, regulate
@@ -44,12 +44,13 @@ class ControlLoop:
         on_decision: Callable[[BankState | None, Iterable[Term], float], None] | None = None,
     ) -> None:
         self.rounds = 0
-        self._memory = Memory(kept.progress, kept.energy) if kept else Memory()
+        kept = kept or Kept()
+        self._memory = Memory(kept.progress, kept.energy, full_charge=kept.full_charge)
         self._settings = settings
         self._board = board
         self._on_decision = on_decision
         self._started = time.monotonic()
-        self._tracks = {name: PackTrack(name) for name in settings.required_blocks}
+        self._tracks = first_tracks(settings, kept.corrections)
         self._doubts = {name: Notice(log, initially=_BELIEVED) for name in self._tracks}
         self._state_log = StateLog()
         self._link_log = LinkLog(self._tracks)
@@ -89,7 +90,9 @@ class ControlLoop:
         return self._started
 
     def kept(self) -> Kept:
-        return Kept(self._memory.progress, self._memory.energy)
+        memory = self._memory
+        corrections = {name: it.gauge.correction for name, it in self._tracks.items() if it.gauge}
+        return Kept(memory.progress, memory.energy, memory.full_charge, corrections)
 
     async def run(self) -> None:
         while True:
@@ -101,7 +104,8 @@ class ControlLoop:
             self._memory = regulate(
                 self._memory, tracks, self._settings, self._started, now, self._holds
             )
-            views = partial(pack_views, tracks, self._settings, self._started, now)
+            progress = self._memory.state.progress if self._memory.state else None
+            views = partial(pack_views, tracks, self._settings, self._started, now, progress)
             self._board.publish_packs(cache(views))
             state = self._publish(self._memory.state)
             if self._on_decision:

@@ -2,9 +2,10 @@
 
 import contextlib
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from bridge.battery.charge import SocCorrection
 from bridge.battery.limits import Term
 from bridge.control.core import Core
 from bridge.control.regulator import Memory
@@ -39,11 +40,16 @@ class Step:
 
 class Replay:
     def __init__(
-        self, header: Header, settings: ControlSettings, ports: Sequence[PortPlan], memory: Memory
+        self,
+        header: Header,
+        settings: ControlSettings,
+        ports: Sequence[PortPlan],
+        memory: Memory,
+        corrections: Mapping[str, SocCorrection] | None = None,
     ) -> None:
         # Replies that fit no block of these profiles.
         self.unused = 0
-        self._header, self._core = header, Core(settings, header.started_at, memory)
+        self._header, self._core = header, Core(settings, header.started_at, memory, corrections)
         self._sessions = {
             pack.name: PackSession(pack, self._core.observe, port.slow_round_time)
             for port in ports

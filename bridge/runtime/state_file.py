@@ -1,4 +1,4 @@
-"""Keeps the charge stage and the energy counters across a restart. No failure here stops a run."""
+"""Keeps the charge stage, the SOC and the counters across a restart. No failure stops a run."""
 
 import asyncio
 import contextlib
@@ -6,44 +6,67 @@ import json
 import logging
 import os
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from bridge.battery.charge import Energy, Progress, Stage
+from bridge.battery.charge import Energy, FullCharge, Progress, SocCorrection, Stage
 from bridge.runtime.blocking import BlockingCalls
 from bridge.runtime.notices import Notice
 
 log = logging.getLogger(__name__)
 
-MAX_BYTES = 4096
-# A new stage is written within the first time, and running counters once in the second.
+MAX_BYTES = 1024 * 1024
+# A new stage or correction is written within the first time, and all else once in the second.
 LOOK_EVERY = 10.0
 WRITE_EVERY = 900.0
 LAST_WRITE_TIMEOUT = 2.0
+# In points: a correction of the SOC that has changed by this much is a new one.
+NEW_CORRECTION = 2.0
 
 _Count = Annotated[float, Field(ge=0, le=1e18)]
+_Soc = Annotated[float, Field(ge=0, le=100)]
 
 
-class _Format(BaseModel):
+class _Part(BaseModel):
     model_config = ConfigDict(strict=True, allow_inf_nan=False, defer_build=True)
+
+
+class _Correction(_Part):
+    bms_soc: _Soc
+    soc: _Soc
+    drift: Annotated[float, Field(ge=-1, le=1)]
+    basis: _Count
+    since_full: _Count
+    counted: float | None
+
+
+class _Format(_Part):
+    """A release passes over keys that it does not know, so one with a default needs no version."""
 
     version: Literal[1]
     stage: Stage
     stage_seconds: _Count
-    peak_soc: Annotated[float, Field(ge=0, le=100)]
+    peak_soc: _Soc
     charged_joules: _Count
     discharged_joules: _Count
+    stage_voltage: _Count | None = None
+    full_charge_due: bool = True
+    full_charge_seconds: _Count = 0.0
+    soc: dict[str, _Correction] = {}
 
 
 @dataclass(frozen=True, slots=True)
 class Kept:
     progress: Progress = field(default_factory=Progress)
     energy: Energy = field(default_factory=Energy)
+    full_charge: FullCharge = field(default_factory=FullCharge)
+    # By pack.
+    corrections: Mapping[str, SocCorrection] = field(default_factory=dict)
 
 
 def encode(kept: Kept) -> bytes:
@@ -54,8 +77,15 @@ def encode(kept: Kept) -> bytes:
         peak_soc=kept.progress.peak_soc,
         charged_joules=round(kept.energy.charged_joules, 1),
         discharged_joules=round(kept.energy.discharged_joules, 1),
+        stage_voltage=kept.progress.voltage,
+        full_charge_due=kept.full_charge.is_due,
+        full_charge_seconds=round(kept.full_charge.elapsed, 1),
+        soc={
+            pack: _Correction.model_construct(**asdict(correction))
+            for pack, correction in kept.corrections.items()
+        },
     )
-    return content.model_dump_json(indent=2).encode() + b"\n"
+    return content.model_dump_json(indent=2, exclude_defaults=True).encode() + b"\n"
 
 
 def decode(data: bytes) -> Kept:
@@ -73,8 +103,16 @@ def decode(data: bytes) -> Kept:
         raise ValueError(f"a later release wrote it, in format {version}")
     cause = "as before the restart"
     return Kept(
-        Progress(content.stage, cause, content.stage_seconds, content.peak_soc),
+        Progress(
+            content.stage,
+            cause,
+            content.stage_seconds,
+            content.peak_soc,
+            voltage=content.stage_voltage,
+        ),
         Energy(content.charged_joules, content.discharged_joules),
+        FullCharge(content.full_charge_due, content.full_charge_seconds),
+        {pack: SocCorrection(**dict(correction)) for pack, correction in content.soc.items()},
     )
 
 
@@ -95,6 +133,9 @@ class StateFile:
     def is_due(self, kept: Kept, now: float) -> bool:
         if kept.progress.stage is not self._written.progress.stage:
             return True
+        new, old = _offsets(kept), _offsets(self._written)
+        if any(abs(offset - old.get(pack, 0.0)) >= NEW_CORRECTION for pack, offset in new.items()):
+            return True
         return now - self._written_at >= WRITE_EVERY and encode(kept) != encode(self._written)
 
     async def write(self, kept: Kept, now: float) -> None:
@@ -104,8 +145,8 @@ class StateFile:
             await self._disk.run(partial(_replace, self._path, encode(kept)))
         except OSError as error:
             message = (
-                f"cannot write {self._path}: {error.strerror}; the charge stage and the energy "
-                "counters will not outlast a restart. Check `state.folder`"
+                f"cannot write {self._path}: {error.strerror}; the charge stage, the SOC and the "
+                "energy counters will not outlast a restart. Check `state.folder`"
             )
             self._notice.say(logging.WARNING, message, now)
         else:
@@ -139,6 +180,10 @@ class StateFile:
         except OSError:
             return ""
         return f", and is kept as {aside.name}"
+
+
+def _offsets(kept: Kept) -> dict[str, float]:
+    return {pack: it.soc - it.bms_soc for pack, it in kept.corrections.items()}
 
 
 def _without_waiting(path: str, flags: int) -> int:

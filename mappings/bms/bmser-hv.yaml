@@ -382,6 +382,8 @@ as_target:
     short_circuit: discharge_current_high
     charger_fault: pack_voltage_high
     charge_limit_ignored: charge_current_high
+    charge_voltage_ignored: pack_voltage_high
+    discharge_limit_ignored: discharge_current_high
     bms_lost: internal_link_fault
     bms_fault: [] # its only warning bits name a balancer
   protections:

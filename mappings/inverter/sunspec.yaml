@@ -155,8 +155,8 @@ groups:
           6: warning.charge_overcurrent
           7: protection.discharge_overcurrent or protection.short_circuit
           8: warning.discharge_overcurrent or warning.short_circuit
-          9: protection.cell_voltage_high or protection.pack_voltage_high
-          10: warning.cell_voltage_high or warning.pack_voltage_high
+          9: protection.cell_voltage_high or protection.pack_voltage_high or protection.charge_voltage_ignored
+          10: warning.cell_voltage_high or warning.pack_voltage_high or warning.charge_voltage_ignored
           11: protection.cell_voltage_low or protection.pack_voltage_low
           12: warning.cell_voltage_low or warning.pack_voltage_low
           13: protection.soc_low

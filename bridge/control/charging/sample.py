@@ -8,8 +8,8 @@ from bridge.battery.alarms import Direction
 from bridge.battery.limits import Term
 from bridge.battery.nameplate import PackRating
 from bridge.battery.state import BankState
-from bridge.battery.values import number
 from bridge.control.bank import bus_voltage, reported
+from bridge.control.belief.cells import HIGHEST, LOWEST
 from bridge.control.belief.conduction import members
 from bridge.control.belief.pack_track import PackTrack
 from bridge.control.settings import ControlSettings
@@ -24,6 +24,7 @@ class Sample:
     voltage: float
     # None if a pack's current is in doubt.
     current: float | None
+    # As the BMSs give it, since a correction is no charge that has flowed.
     soc: float
     highest_cell: float
     # The most that the chemistry and the BMSs allow.
@@ -32,6 +33,12 @@ class Sample:
     @property
     def packs(self) -> int:
         return len(self.charged)
+
+    @property
+    def spread(self) -> float:
+        """The widest of any pack, since a balancer works only within its own."""
+        spreads = ((it.number(HIGHEST) or 0.0) - (it.number(LOWEST) or 0.0) for it in self.charged)
+        return round(max(spreads), 6)
 
 
 def summed(sample: Sample, settings: ControlSettings, of: Callable[[PackRating], float]) -> float:
@@ -47,7 +54,7 @@ def sample_of(fresh: Sequence[PackTrack], state: BankState, seconds: float) -> S
         charged=charged,
         voltage=bus_voltage(fresh),
         current=sum(currents) if len(currents) == len(fresh) else None,
-        soc=number(state.measurements, "soc") or 0.0,
-        highest_cell=max(reported(charged, "cell_voltage_max")),
+        soc=state.bms_soc or 0.0,
+        highest_cell=max(reported(charged, HIGHEST)),
         charge_voltage=state.charge_voltage.without(Term.FLOAT).value,
     )

@@ -13,14 +13,18 @@ NEAR_THE_TOP = 0.03
 GENTLE = 0.2
 # A load that pulls the cells down for less than this has not emptied them.
 SAG_TIME = 60.0
+# For each cell. A BMS that allows this much more than a charge ended at has cut that charge short.
+ALLOWS_MORE = 0.01
+# After a restart, a battery is not full whose cells are this far below float, and below this SOC.
+BELOW_FLOAT, NEARLY_FULL_SOC = 0.02, 90.0
 
 
 def advance(progress: Progress, sample: Sample, settings: ControlSettings) -> Progress:
     if progress.stage is Stage.BULK:
-        if _is_at_the_top(sample, settings):
-            reached = f"the highest cell has reached {sample.highest_cell:.3f} V"
-            return Progress(Stage.ABSORPTION, reached, peak_soc=sample.soc)
-        return progress
+        if not _is_at_the_top(sample, settings) or _is_held_back(sample, settings):
+            return progress
+        reached = f"the highest cell has reached {sample.highest_cell:.3f} V"
+        return Progress(Stage.ABSORPTION, reached, 0.0, sample.soc, voltage=sample.charge_voltage)
     chemistry = settings.rating.chemistry
     is_low = sample.highest_cell < chemistry.rebulk_voltage
     # What it costs to get down to float is no reason for another charge.
@@ -37,9 +41,23 @@ def advance(progress: Progress, sample: Sample, settings: ControlSettings) -> Pr
     return _absorb(progress, sample, settings) if _is_at_the_top(sample, settings) else progress
 
 
+def resumed(progress: Progress, sample: Sample, settings: ControlSettings) -> Progress:
+    """A saved stage may be weeks old, so it gives way to what the battery shows."""
+    is_low = sample.highest_cell < settings.rating.chemistry.float_voltage - BELOW_FLOAT
+    if progress.stage is not Stage.BULK and is_low and sample.soc < NEARLY_FULL_SOC:
+        return Progress(Stage.BULK, "the battery is not full after the restart")
+    return progress
+
+
+def _is_held_back(sample: Sample, settings: ControlSettings) -> bool:
+    """A BMS that asks for no more than float is holding back, not finishing a charge."""
+    rating, asked = settings.rating, sample.charge_voltage
+    floating, full = rating.chemistry.float_voltage, rating.chemistry.charge_voltage
+    return asked <= rating.pack_voltage(floating) and asked < rating.pack_voltage(full)
+
+
 def _is_at_the_top(sample: Sample, settings: ControlSettings) -> bool:
     rating = settings.rating
-    # A BMS that asks for less than float is holding back, not finishing a charge.
     goal = max(sample.charge_voltage / rating.cells, rating.chemistry.float_voltage)
     top = goal - NEAR_THE_TOP
     # A cell that runs ahead keeps the pack from the top. Under a large current, though, a high
@@ -55,6 +73,9 @@ def _need_for_charge(progress: Progress, sample: Sample, settings: ControlSettin
         return f"the state of charge has fallen from {progress.peak_soc:.0f} to {sample.soc:.0f} %"
     if progress.sagging >= SAG_TIME:
         return f"every cell stays below {settings.rating.chemistry.rebulk_voltage:g} V"
+    more = sample.charge_voltage - (progress.voltage or sample.charge_voltage)
+    if more > ALLOWS_MORE * settings.rating.cells:
+        return f"the charge may now go on to {sample.charge_voltage:g} V"
     if progress.stage is Stage.FLOAT and progress.elapsed >= charging.rebulk_after:
         return "the cells are due for balancing"
     return None
@@ -65,10 +86,11 @@ def _absorb(progress: Progress, sample: Sample, settings: ControlSettings) -> Pr
     has_tailed = sample.current is not None and sample.current <= tail
     elapsed = progress.elapsed + sample.seconds
     at_tail = progress.at_tail + sample.seconds if has_tailed else 0.0
-    if has_tailed and at_tail >= settings.charging.tail_time:
+    is_balanced = sample.spread <= settings.charging.balance_spread
+    if has_tailed and at_tail >= settings.charging.tail_time and is_balanced:
         cause = f"the current has fallen to {tail:g} A or less"
     elif elapsed >= settings.charging.absorption_time:
         cause = "the absorption time is up"
     else:
         return replace(progress, elapsed=elapsed, at_tail=at_tail)
-    return Progress(Stage.FLOAT, cause, peak_soc=progress.peak_soc)
+    return Progress(Stage.FLOAT, cause, peak_soc=progress.peak_soc, voltage=progress.voltage)

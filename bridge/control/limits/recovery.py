@@ -8,6 +8,7 @@ from bridge.battery.chemistry import Curve
 from bridge.battery.nameplate import PackRating
 from bridge.control.belief.cells import HIGHEST, LOWEST
 from bridge.control.belief.pack_track import PackTrack
+from bridge.control.limits.heater import COLD
 
 # As a share of the pack's capacity.
 RECOVERY_RATE = 0.05
@@ -17,7 +18,6 @@ LEAST_SPREAD = 0.03
 WAKE_AFTER, WAKE_FOR, WAKE_EVERY = 5.0, 60.0, 1800.0
 
 IMBALANCE = Alarm("cell_imbalance", Severity.PROTECTION)
-_COLD = {"temperature_low", "charge_temperature_low", "ambient_temperature_low"}
 
 
 def recovery_current(track: PackTrack, rating: PackRating) -> float | None:
@@ -50,10 +50,10 @@ def wake_current(track: PackTrack, rating: PackRating, now: float) -> float:
     chemistry = rating.chemistry
     coldest, hottest = chemistry.charge_by_temperature.window
     temperatures = track.thermometry.extremes
-    barring = {it.name for it in track.own_alarms() - {IMBALANCE} if it.blocks(Direction.CHARGE)}
-    was_cold = bool(barring & _COLD) or any(it <= coldest for it in temperatures)
+    barring = {it for it in track.own_alarms() - {IMBALANCE} if it.blocks(Direction.CHARGE)}
+    was_cold = bool(barring & COLD) or any(it <= coldest for it in temperatures)
     is_unfit = (
-        barring - _COLD
+        barring - COLD
         or any(it >= hottest for it in temperatures)
         or (track.number(HIGHEST) or math.inf) >= chemistry.charge_voltage
         # After half an hour, the live packs know the temperature better.

@@ -11,6 +11,7 @@ from bridge.control.belief.cells import LOWEST
 from bridge.control.belief.conduction import conducts, members
 from bridge.control.belief.pack_track import PackTrack
 from bridge.control.limits.causes import cause_of
+from bridge.control.limits.heater import STOPPED_BY_COLD, heater_current
 from bridge.control.limits.recovery import recovery_current, set_aside
 from bridge.control.settings import ControlSettings
 
@@ -58,6 +59,9 @@ def _with_charge_terms(
         del terms[Term.ALARM]
     if (current := recovery_current(track, rating)) is not None:
         terms[Term.RECOVERY] = current
+    if current := heater_current(track, rating):
+        terms = {term: value for term, value in terms.items() if term not in STOPPED_BY_COLD}
+        terms[Term.HEATER] = current
     return terms
 
 

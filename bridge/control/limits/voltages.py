@@ -8,6 +8,7 @@ from bridge.battery.state import BankState
 from bridge.battery.values import number
 from bridge.control.bank import reported
 from bridge.control.belief.pack_track import PackTrack
+from bridge.control.limits.heater import heater_current
 from bridge.control.settings import ControlSettings
 
 
@@ -40,6 +41,8 @@ def within_requests(
         if (asked := track.number("charge_voltage_limit")) is None:
             continue
         is_too_low = asked < rating.pack_voltage(nominal)
+        if is_too_low and heater_current(track, settings.pack(track.name).rating):
+            continue
         if is_too_low:
             # It can only mean "stop".
             state = state.without_charge(Term.BMS, track.name)

@@ -116,6 +116,7 @@ _EXTREMES: Mapping[str, tuple[_Extreme, str]] = {
 OF_THE_BANK: Mapping[str, Name] = {
     "starting": Name("No decision has been made yet"),
     "floating": Name("The battery has been charged, and floats"),
+    "soc_trough": Name("The SOC's latest low, which follows it upward only from 3 points below"),
     "charge_withheld": Name("CCL is held down by a stop, or only by an unheard pack or the ramp"),
     "charge_voltage_ceiling": Name("CVL without what the charge stages and faults take off it"),
     "energy_charged": Name("In Wh, kept across restarts"),

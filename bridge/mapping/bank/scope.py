@@ -61,6 +61,7 @@ class BankScope(Part):
         own = {
             "fresh": lambda _: self._has(Link.FRESH),
             "lost": lambda _: not (self._has(Link.FRESH, Link.GRACE) or self._is_in_grace),
+            "soc_trough": lambda _: self._soc_trough(),
             "capacity_design": lambda _: self._design_capacity(),
         }
         alarms = state.alarms if state else self._alarms_at_start()
@@ -130,6 +131,10 @@ class BankScope(Part):
             "cell_voltage_min": cell,
             "cell_voltage_max": cell,
         }
+
+    def _soc_trough(self) -> float | None:
+        state = self._view.state
+        return self.number("soc") if not state or state.soc_trough is None else state.soc_trough
 
     def _design_capacity(self) -> float | None:
         """A rating: it counts lost packs, and takes one that was never heard to be average."""

@@ -12,6 +12,8 @@ class Rounding(Enum):
     NEAREST = auto()
     TOWARD_ZERO = auto()
     AWAY_FROM_ZERO = auto()
+    # To the nearest, but never onto 0 or 100: inverters act on an SOC at either end.
+    NOT_ONTO_THE_ENDS = auto()
 
 
 def safe_rounding(names: Collection[str]) -> Rounding:
@@ -20,7 +22,7 @@ def safe_rounding(names: Collection[str]) -> Rounding:
         return Rounding.TOWARD_ZERO
     if any(name in FLOORS for name in names):
         return Rounding.AWAY_FROM_ZERO
-    return Rounding.NEAREST
+    return Rounding.NOT_ONTO_THE_ENDS if "soc" in names else Rounding.NEAREST
 
 
 def integer_range(bits: int, *, signed: bool) -> tuple[int, int]:
@@ -40,6 +42,11 @@ class Scaling:
         exact = (value - self.offset) / self.scale
         # 55.2 / 0.1 is 551.99999999999989, which must not be rounded down to 551.
         exact = round(min(max(exact, self.lowest), self.highest), 6)
+        if rounding is Rounding.NOT_ONTO_THE_ENDS:
+            nearest = round(round(exact) * self.scale + self.offset, 6)
+            if 0 < value < 100 and not 0 < nearest < 100:
+                return math.floor(exact) if round(exact) > exact else math.ceil(exact)
+            return round(exact)
         if rounding is Rounding.NEAREST:
             return round(exact)
         magnitude_grows_with_raw = (value >= 0) == (self.scale > 0)

@@ -125,7 +125,8 @@ class Layout:
                 if at < 0:
                     raise ValueError("lies before the `start` of its group")
                 codec = self._codec(point, 2 * at)
-                placed.append(PlacedPoint(point, codec, safe_rounding(point.value.names)))
+                made_of = point.value.names | self._profile.names.reach(point.value).carried
+                placed.append(PlacedPoint(point, codec, safe_rounding(made_of)))
                 low, high = point.schema.bits or (0, 63)
                 mask, at = (2 << high) - (1 << low), (codec.end + 1) // 2
                 for register in range(codec.start // 2, at):

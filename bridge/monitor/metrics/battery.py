@@ -32,6 +32,10 @@ def _bank(snapshot: Snapshot) -> Iterator[Metric]:
         measured = any(name in pack.values for pack in fresh)
         rows = [((), bank.measurements)] if bank and measured else []
         yield quantity_gauge("bank_", name, "of all packs together", (), rows)
+    uncorrected = (
+        [((), {"soc": bank.bms_soc})] if bank and bank.bms_soc is not None and fresh else []
+    )
+    yield quantity_gauge("bank_bms_", "soc", "of all packs as their BMSs give it", (), uncorrected)
     yield gauge(
         "bank_alarm",
         "1 for each alarm that is sent to the inverter",

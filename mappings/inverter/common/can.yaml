@@ -15,7 +15,8 @@ options:
       inverter that ignores zero limits
     default: false
   force_charge_below:
-    description: Ask for a charge, from the grid if need be, below this SOC; 0 never does
+    description: >-
+      Ask for a charge, from the grid if need be, from below this SOC until 3 points above it; 0 never does
     default: 0
     range: [0, 50]
     unit: "%"
@@ -37,7 +38,8 @@ let:
     else 100 if may_discharge and refuses_charge
     else soc
   sent_soc: forced_soc if options.force_soc else soc
-  force_charge: options.force_charge_below and can_take_charge and soc < options.force_charge_below
+  force_charge: >-
+    options.force_charge_below and can_take_charge and soc_trough < options.force_charge_below
   # Few frames can say "unknown". Without a probe, charging is barred and a warning is set.
   mean_temperature: first(temperature_mean, 20)
   highest_temperature: first(temperature_max, mean_temperature)
@@ -47,7 +49,7 @@ let:
 
 # `pack_isolated` is in none: a full pack does that daily, and no bit says so mildly.
 alarm_groups:
-  pack_high: [pack_voltage_high, soc_high, charger_fault]
+  pack_high: [pack_voltage_high, soc_high, charger_fault, charge_voltage_ignored]
   pack_low: [pack_voltage_low, soc_low]
   voltage_high: [cell_voltage_high, pack_high]
   voltage_low: [cell_voltage_low, pack_low]
@@ -58,7 +60,7 @@ alarm_groups:
   cold_charging: [cold, charge_temperature_low]
   cold_discharging: [cold, discharge_temperature_low]
   charge_current: [charge_current_high, current_high, charge_limit_ignored]
-  discharge_current: [discharge_current_high, current_high]
+  discharge_current: [discharge_current_high, current_high, discharge_limit_ignored]
   link: [bms_lost, internal_link_fault, gateway_stalled]
   hazard: [insulation_fault, enclosure_fault, critical_alarm]
   failure: [hazard, bms_fault, measurement_fault, current_sign_fault, soh_low, cell_fault]

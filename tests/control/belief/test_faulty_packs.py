@@ -181,7 +181,7 @@ class TestRule13APackThatAnswersIsNotSilent:
         line = Regulated()
         for block, alarm in (("one", protection("soc_low")), ("two", warning("soc_high"))):
             line.take(PackReading(block, 0.0, {}, frozenset([alarm]), every=1.0))
-        assert line.hold(20).alarms == {protection("soc_low")}
+        assert line.hold(20, current=0.0).alarms == {protection("soc_low")}
 
     def test_an_optional_block_costs_the_charge_only_if_it_holds_its_limit(self):
         for values, limits in (

@@ -1,6 +1,6 @@
 """Notices an inverter that goes on charging past CCL, and then steers its current through CVL."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bridge.control.belief.plausibility import LEAST_TELLING_CURRENT
 from bridge.control.charging.sample import Sample
@@ -10,6 +10,8 @@ from bridge.control.settings import ControlSettings
 SHARE_TOLERATED = 0.1
 # Above float half an ampere can ruin a cell, and taking an offset for a current costs little.
 LEAST_CURRENT = 0.25
+# The same holds once such a trickle has added up to this share of the capacity: in frost, say.
+LEAK_TOLERATED = 0.005
 # In volts a second for each cell: at the least, and in addition for each ampere a pack too many.
 LEAST_PACE = 0.0003
 PACE = 0.00002
@@ -25,32 +27,56 @@ class Overrun:
     asked: float = 0.0
     # The term of CVL, from when the inverter has had its time until that term no longer binds.
     voltage: float | None = None
+    # The share of the capacity that has trickled past the limit.
+    leaked: float = 0.0
 
 
 def watch(before: Overrun, limit: float, sample: Sample, settings: ControlSettings) -> Overrun:
     if sample.current is None:
         # With a wrong sign, each step down would look like more charging.
         return Overrun()
-    current = sample.current
-    is_over = current > _tolerated(limit, sample, settings)
+    current, least = sample.current, LEAST_CURRENT * sample.packs
+    leak = min(current - tolerated(limit, least), LEAST_TELLING_CURRENT * sample.packs)
+    # At CCL 0, a cloud must not wipe the slate.
+    kept = before.leaked if leak > 0 or not limit else 0.0
+    capacity = sum(it.one_c(settings.pack(it.name).rating) for it in sample.charged)
+    leaked = kept + max(leak, 0.0) * sample.seconds / 3600 / capacity
+    is_strict = (
+        leaked >= LEAK_TOLERATED or sample.highest_cell > settings.rating.chemistry.float_voltage
+    )
+    offset = least if is_strict else LEAST_TELLING_CURRENT * sample.packs
+    is_over = current > tolerated(limit, offset)
     if before.voltage is not None and (is_over or settings.is_managed):
-        return Overrun(voltage=_steered(before.voltage, current, limit, sample, settings))
+        voltage = _steered(before.voltage, current, limit, is_over, sample, settings)
+        return Overrun(voltage=voltage, leaked=leaked)
+    if waiting := timed(before, current, limit, offset, sample.seconds, settings):
+        return replace(waiting, leaked=leaked)
+    voltage = max(min(sample.voltage, sample.charge_voltage), _floor(settings))
+    return Overrun(voltage=voltage, leaked=leaked)
+
+
+def tolerated(limit: float, offset: float) -> float:
+    return (1 + SHARE_TOLERATED) * limit + offset
+
+
+def timed(
+    before: Overrun,
+    current: float,
+    limit: float,
+    offset: float,
+    seconds: float,
+    settings: ControlSettings,
+) -> Overrun | None:
+    """None once the inverter has had its time to follow a current limit, and has not."""
+    is_over = current > tolerated(limit, offset)
     if before.excess_time is None:
         return Overrun(0.0, limit) if is_over else Overrun()
-    excess_time = before.excess_time + (sample.seconds if is_over else -sample.seconds)
+    excess_time = before.excess_time + (seconds if is_over else -seconds)
     asked = max(before.asked, limit)
     if excess_time < settings.charging.reaction_time:
         return Overrun(excess_time, asked) if excess_time >= 0 else Overrun()
     # A limit that keeps falling is always ahead of the inverter, so the older one is the measure.
-    if current <= _tolerated(asked, sample, settings):
-        return Overrun(0.0, limit)
-    return Overrun(voltage=max(min(sample.voltage, sample.charge_voltage), _floor(settings)))
-
-
-def _tolerated(limit: float, sample: Sample, settings: ControlSettings) -> float:
-    is_full = sample.highest_cell > settings.rating.chemistry.float_voltage
-    offset = LEAST_CURRENT if is_full else LEAST_TELLING_CURRENT
-    return (1 + SHARE_TOLERATED) * limit + offset * sample.packs
+    return Overrun(0.0, limit) if current <= tolerated(asked, offset) else None
 
 
 def _floor(settings: ControlSettings) -> float:
@@ -58,12 +84,17 @@ def _floor(settings: ControlSettings) -> float:
 
 
 def _steered(
-    voltage: float, current: float, limit: float, sample: Sample, settings: ControlSettings
+    voltage: float,
+    current: float,
+    limit: float,
+    is_over: bool,
+    sample: Sample,
+    settings: ControlSettings,
 ) -> float | None:
     """It rises again as soon as the current is short, lest it drain the battery."""
     pace = LEAST_PACE + PACE * abs(current - limit) / sample.packs
     step = pace * settings.rating.cells * sample.seconds
-    if current > _tolerated(limit, sample, settings):
+    if is_over:
         return max(voltage - step, _floor(settings))
     if current >= SHARE_ENOUGH * limit - LEAST_CURRENT * sample.packs:
         return voltage

@@ -1,0 +1,1 @@
+"""A second lever for each limit that an inverter may ignore."""

@@ -1,0 +1,1 @@
+"""A pack's state of charge: what its BMS says, and what its cells show."""

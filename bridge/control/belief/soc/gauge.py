@@ -1,0 +1,107 @@
+"""A pack's corrected SOC: anchored where its cells are seen full or empty, and its BMS's between.
+
+A BMS counts current, so its error grows with time. The error from one full charge to the next gives
+that rate, which then carries the SOC through dull weeks.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+from bridge.battery.charge import SocCorrection
+from bridge.battery.chemistry import Chemistry
+from bridge.control.belief.soc.anchors import LEAD, Dwell, Evidence, dwelt, least_soc, most_soc
+from bridge.control.settings import ControlSettings
+
+_DAY = 86_400.0
+
+# For how long the cells must show a bound.
+DWELL = 60.0
+# In points. More than the first between two readings is a reset of the BMS, and so is a rise of
+# more than the second while it was not heard.
+RESET_STEP, RESET_RISE = 2.0, 10.0
+# In points a second, at which a correction reaches the inverter.
+SLEW = 0.25
+# A drift is learnt from stretches of at least the first length, over at most the second.
+LEAST_STRETCH, LONGEST_BASIS = _DAY / 2, 7 * _DAY
+# In points: the most that a drift is taken to be in a day, and since the last full charge.
+MOST_DRIFT, MOST_DRIFTED = 5.0, 25.0
+
+
+@dataclass(frozen=True, slots=True)
+class Gauge:
+    correction: SocCorrection
+    # Of the last reading. None after a restart.
+    at: float | None = None
+    # The points by which the SOC that is sent has not yet followed the correction.
+    pending: float = 0.0
+    top: Dwell | None = None
+    bottom: Dwell | None = None
+
+    @property
+    def soc(self) -> float:
+        return round(min(max(self.correction.soc + self.pending, 0.0), 100.0), 6)
+
+
+def gauge_after(
+    before: Gauge | None,
+    bms_soc: float,
+    seen: Evidence | None,
+    now: float,
+    settings: ControlSettings,
+) -> Gauge:
+    """`seen` is None while a measurement is in doubt."""
+    chemistry, gauge = settings.rating.chemistry, before or Gauge(SocCorrection(bms_soc, bms_soc))
+    seconds = 0.0 if gauge.at is None else now - gauge.at
+    step, was_heard = bms_soc - gauge.correction.bms_soc, gauge.at is not None
+    if was_heard and seconds < settings.stale_after:
+        has_reset = abs(step) > RESET_STEP
+    else:
+        gauge, has_reset = Gauge(gauge.correction), step > RESET_RISE
+    if has_reset:
+        correction = replace(gauge.correction, bms_soc=bms_soc, soc=bms_soc)
+        # Only as much of the step is smoothed as was ours: the rest is the BMS's own news.
+        ours = abs(gauge.soc - gauge.correction.bms_soc) if was_heard else 0.0
+        pending = min(max(gauge.soc - bms_soc, -ours), ours)
+    else:
+        correction = _followed(gauge.correction, bms_soc, seen, seconds)
+        pending = gauge.pending
+    pending = math.copysign(max(abs(pending) - SLEW * seconds, 0.0), pending)
+
+    dwell = min(DWELL, settings.charging.tail_time)
+    top, least = dwelt(gauge.top, seen and least_soc(seen, chemistry), min, now, dwell)
+    bottom, most = dwelt(gauge.bottom, seen and most_soc(seen, chemistry), max, now, DWELL)
+    if least is None and most is None:
+        return Gauge(correction, now, pending, top, bottom)
+    soc = min(max(correction.soc, least or 0.0), most or 100.0)
+    anchored = replace(_learnt(correction, least, chemistry), soc=soc)
+    return Gauge(anchored, now, pending + correction.soc - soc, top, bottom)
+
+
+def _followed(
+    before: SocCorrection, bms_soc: float, seen: Evidence | None, seconds: float
+) -> SocCorrection:
+    step = bms_soc - before.bms_soc
+    if seen and not step and bms_soc == (100 if seen.current > 0 else 0):
+        # The BMS has run out of its range, so the count goes on here.
+        step = seen.current * seconds / 36 / seen.capacity
+    since_full = before.since_full + seconds
+    drifted = before.drift * seconds if abs(before.drift) * since_full <= MOST_DRIFTED else 0.0
+    # Rule 4: counting alone leads neither to 0 nor to 100.
+    lowest, highest = min(1.0, bms_soc, before.soc), max(99.0, bms_soc, before.soc)
+    soc = min(max(before.soc + step + drifted, lowest), highest)
+    counted = None if before.counted is None else before.counted + step
+    return SocCorrection(bms_soc, soc, before.drift, before.basis, since_full, counted)
+
+
+def _learnt(before: SocCorrection, least: float | None, chemistry: Chemistry) -> SocCorrection:
+    """Only the top of a charge is alike enough from one time to the next."""
+    curve = chemistry.least_soc
+    if least is None or not curve or least < curve(round(chemistry.charge_voltage - LEAD, 6)):
+        return before
+    drift, basis, stretch = before.drift, before.basis, before.since_full
+    if before.counted is not None and stretch >= LEAST_STRETCH:
+        most = MOST_DRIFT * stretch / _DAY
+        error = min(max(least - before.counted, -most), most)
+        drift = (drift * basis + error) / (basis + stretch)
+        basis = min(basis + stretch, LONGEST_BASIS)
+    return replace(before, drift=drift, basis=basis, since_full=0.0, counted=least)

@@ -1,0 +1,50 @@
+"""The SOC that is sent, and the stops at `min_soc` and `max_soc`."""
+
+from dataclasses import dataclass, replace
+
+from bridge.battery.charge import Progress, Stage
+from bridge.battery.limits import Term
+from bridge.battery.state import SOC_HYSTERESIS, BankState
+from bridge.battery.values import number
+from bridge.control.settings import ControlSettings
+
+# Many inverters stop at 100 %, and would then never absorb or balance.
+NOT_YET_FULL = 99.0
+# A hair short, so that a stop has ended at exactly the hysteresis.
+_SLACK = SOC_HYSTERESIS - 1e-7
+
+
+@dataclass(frozen=True, slots=True)
+class Extremes:
+    """The SOC's latest low and high. Each follows it back only from the hysteresis away.
+
+    So any threshold that is compared with one of them has that hysteresis, without a latch.
+    """
+
+    trough: float = 100.0
+    peak: float = 0.0
+
+    def after(self, soc: float) -> "Extremes":
+        return Extremes(
+            min(max(self.trough, soc - _SLACK), soc), max(min(self.peak, soc + _SLACK), soc)
+        )
+
+
+def highest_soc(progress: Progress | None) -> float:
+    return NOT_YET_FULL if progress and progress.stage is not Stage.FLOAT else 100.0
+
+
+def within_window(
+    state: BankState, before: Extremes, settings: ControlSettings
+) -> tuple[BankState, Extremes]:
+    soc = min(number(state.measurements, "soc") or 0.0, highest_soc(state.progress))
+    extremes, least, most = before.after(soc), settings.charging.min_soc, settings.charging.max_soc
+    state = replace(
+        state, measurements={**state.measurements, "soc": soc}, soc_trough=extremes.trough
+    )
+    if least is not None and extremes.trough <= least:
+        state = state.without_discharge(Term.SOC)
+    if most is not None and extremes.peak >= most:
+        # CVL stays, so that an inverter does not empty the battery to reach a lower one.
+        state = replace(state, charge_current=state.charge_current.capped(Term.SOC, 0.0))
+    return state, extremes
