@@ -4,13 +4,15 @@ import math
 import random
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from bridge.battery.chemistry import CHEMISTRIES
 from bridge.sim.plant.converter import Habits
 from bridge.sim.plant.pack import PackDesign
 from bridge.sim.plant.trial import Outage, Trial
 
-_CHEMISTRIES = ("lfp", "lfp", "nmc", "lto")
+_CELL_TYPES = ("lfp", "lfp-prada", "nmc", "lto")
 
 
 def _healthy(trial: Trial, _dice: random.Random) -> Trial:
@@ -42,17 +44,24 @@ def _heat(trial: Trial, dice: random.Random) -> Trial:
 
 def _unequal_packs(trial: Trial, dice: random.Random) -> Trial:
     others = [
-        PackDesign(
+        replace(
+            trial.packs[0],
             capacity=dice.choice([50, 100, 200]),
-            rated_current=trial.max_current,
-            lead=dice.uniform(0, 3),
+            lead=dice.uniform(0, 10),
             lag=dice.uniform(0, 3),
             wear=dice.uniform(1, 2),
-            cable=dice.uniform(0.002, 0.01),
+            cable=dice.uniform(0.002, 0.007),
         )
         for _ in range(dice.choice([1, 1, 2]))
     ]
     return replace(trial, packs=(trial.packs[0], *others))
+
+
+def _longest_cable(trial: Trial, dice: random.Random) -> Trial:
+    """The other packs fill first, and then push into the one whose cell is ahead."""
+    first = trial.packs[0]
+    last = replace(first, lead=dice.uniform(1, 10), cable=first.cable + dice.uniform(0.002, 0.005))
+    return replace(trial, packs=(*(first,) * dice.choice([1, 1, 2, 3]), last))
 
 
 def _lost_links(trial: Trial, dice: random.Random) -> Trial:
@@ -71,8 +80,10 @@ def _leaking(trial: Trial, dice: random.Random) -> Trial:
     return replace(_imbalance(trial, dice), inverter=inverter)
 
 
-def _disregarding(trial: Trial, dice: random.Random) -> Trial:
-    return replace(_imbalance(trial, dice), inverter=replace(trial.inverter, leak=math.inf))
+def _disregarding(trial: Trial, dice: random.Random, **habits: Any) -> Trial:
+    """Half are lone packs, and half are banks."""
+    uneven = dice.choice([_imbalance, _longest_cable])(trial, dice)
+    return replace(uneven, inverter=replace(trial.inverter, **habits))
 
 
 FAMILIES: Mapping[str, Callable[[Trial, random.Random], Trial]] = {
@@ -82,16 +93,27 @@ FAMILIES: Mapping[str, Callable[[Trial, random.Random], Trial]] = {
     "Frost": _frost,
     "Heat": _heat,
     "Unequal packs": _unequal_packs,
+    "Leading cell on the longest cable": _longest_cable,
     "Lost links": _lost_links,
     "Inverter leaks past CCL": _leaking,
-    "Inverter disregards CCL": _disregarding,
+    "Inverter disregards CCL": partial(_disregarding, leak=math.inf),
+    "Inverter disregards CVL": partial(_disregarding, disregards_cvl=True),
+    "Inverter disregards DCL": partial(_disregarding, disregards_dcl=True),
 }
 
 
 def trial_of(family: str, number: int) -> Trial:
     dice = random.Random(f"{family} {number}")
     current = dice.choice([25.0, 50.0, 50.0, 100.0])
-    design = PackDesign(rated_current=current, lead=dice.uniform(0, 0.2), lag=dice.uniform(0, 0.2))
+    cell_type = _CELL_TYPES[number % len(_CELL_TYPES)]
+    chemistry = cell_type.partition("-")[0]
+    design = PackDesign(
+        rated_current=current,
+        lead=dice.uniform(0, 0.2),
+        lag=dice.uniform(0, 0.2),
+        hysteresis=dice.uniform(0.005, 0.015) if chemistry == "lfp" else 0.0,
+        balancer=0.08 if chemistry == "lfp" else 0.0,
+    )
     inverter = Habits(
         lag=dice.randint(1, 10),
         misread=dice.choice([-0.3, 0.0, 0.3]),
@@ -99,7 +121,8 @@ def trial_of(family: str, number: int) -> Trial:
     )
     warmth = dice.uniform(18, 30)
     base = Trial(
-        chemistry=_CHEMISTRIES[number % len(_CHEMISTRIES)],
+        chemistry=chemistry,
+        cell_type=cell_type,
         packs=(design,),
         max_current=current,
         demand=1.2 * current,

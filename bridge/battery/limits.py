@@ -38,6 +38,7 @@ class Term(StrEnum):
     TEMPERATURE_SENSOR = "temperature_sensor"
     SOC = "soc"
     SHARING = "sharing"
+    CATCH_UP = "catch_up"
     OVERRUN = "overrun"
     OVERVOLTAGE = "overvoltage"
     RAMP = "ramp"
@@ -72,6 +73,7 @@ EXPLANATIONS: Mapping[Term, str] = {
     Term.TEMPERATURE_SENSOR: "a temperature sensor has failed, and may hide heat or frost",
     Term.SOC: "the state of charge has reached `min_soc` or `max_soc`",
     Term.SHARING: "the packs do not share the current evenly",
+    Term.CATCH_UP: "a pack or a cell is nearly full, and the others catch up slowly",
     Term.OVERRUN: "the inverter does not keep to the charge current limit",
     Term.OVERVOLTAGE: "the inverter does not keep to the charge voltage limit",
     Term.RAMP: "the limit is on its way up",

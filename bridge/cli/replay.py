@@ -12,9 +12,9 @@ from pathlib import Path
 
 from bridge.cli.text.sections import warn
 from bridge.config.loader import Config, build_config, load_config
-from bridge.control.regulator import Memory
 from bridge.documents.yaml_reader import Document, KeyPath
 from bridge.errors import BridgeError, InputError
+from bridge.gateway.control_loop import memory_of
 from bridge.mapping.bms.compiler import compile_bms_profile
 from bridge.mapping.catalog import Profile, UnknownProfileError, profile_name
 from bridge.recording.events import Decision
@@ -41,8 +41,7 @@ def execute(arguments: argparse.Namespace) -> int:
     steps = differences = 0
     try:
         kept = state_file.decode(header.outset.state.encode())
-        memory = Memory(kept.progress, kept.energy, full_charge=kept.full_charge)
-        replay = Replay(header, config.control, config.ports, memory, kept.corrections)
+        replay = Replay(header, config.control, config.ports, memory_of(kept))
         for step in replay.steps(events):
             steps += step.differs or (step.recorded is not None and not step.is_settling)
             differences += step.differs

@@ -1,10 +1,10 @@
 """The measurements and alarms of packs in parallel, as those of one battery."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from statistics import fmean
 
 from bridge.battery.alarms import Alarm, Direction, Severity
-from bridge.battery.values import Value
+from bridge.battery.values import Value, Values, number
 from bridge.control.belief.conduction import conducts
 from bridge.control.belief.pack_track import PackTrack
 from bridge.control.settings import ControlSettings
@@ -39,13 +39,6 @@ def combine(tracks: Sequence[PackTrack], settings: ControlSettings) -> dict[str,
         if len(known) == len(packs):
             bank[name] = round(rule(known), 6)
     bank["voltage"] = bus_voltage(tracks)
-    if any(track.soc != track.number("soc") for track in usable):
-        bank["soc"] = round(by_capacity([track.soc or 0.0 for track in usable]), 6)
-        # The BMSs' remaining capacity would contradict it.
-        bank.pop("capacity_remaining", None)
-        if all(capacities):
-            each = zip(usable, filter(None, capacities), strict=True)
-            bank["capacity_remaining"] = round(sum((it.soc or 0) * ah for it, ah in each) / 100, 6)
 
     if probed := [track for track in tracks if track.probes]:
         temperatures = [value for track in probed for value in track.temperatures()]
@@ -55,11 +48,24 @@ def combine(tracks: Sequence[PackTrack], settings: ControlSettings) -> dict[str,
     return bank
 
 
-def bms_soc(tracks: Sequence[PackTrack], settings: ControlSettings) -> float:
-    """The bank's SOC without any correction."""
-    usable = _usable(tracks)
-    weights = sizes(usable, Direction.DISCHARGE, settings).values()
-    return round(fmean(reported(usable, "soc"), list(weights)), 6)
+def at_soc(
+    values: Values,
+    tracks: Sequence[PackTrack],
+    socs: Mapping[str, float],
+    settings: ControlSettings,
+) -> dict[str, Value]:
+    """Those packs' combined values, with these SOCs in place of their BMSs'."""
+    usable, bank = _usable(tracks), dict(values)
+    own = reported(usable, "soc")
+    corrected = [socs.get(track.name, soc) for track, soc in zip(usable, own, strict=True)]
+    if corrected != own:
+        weights = list(sizes(usable, Direction.DISCHARGE, settings).values())
+        bank["soc"] = soc = round(fmean(corrected, weights), 6)
+        # The BMSs' own would contradict it.
+        bank.pop("capacity_remaining", None)
+        if capacity := number(values, "capacity_full"):
+            bank["capacity_remaining"] = round(capacity * soc / 100, 6)
+    return bank
 
 
 def _usable(tracks: Sequence[PackTrack]) -> Sequence[PackTrack]:

@@ -1,12 +1,12 @@
 """The safety core with its memory, for a caller that has readings and a clock."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
-from bridge.battery.charge import SocCorrection
 from bridge.battery.limits import Term
 from bridge.battery.reading import PackReading
 from bridge.battery.state import BankState
-from bridge.control.belief.track import first_tracks, observe
+from bridge.control.belief.pack_track import PackTrack
+from bridge.control.belief.track import observe
 from bridge.control.regulator import Memory, regulate
 from bridge.control.settings import ControlSettings
 
@@ -15,16 +15,12 @@ class Core:
     """All times are seconds on one monotonic clock, which reads `started` at the start."""
 
     def __init__(
-        self,
-        settings: ControlSettings,
-        started: float = 0.0,
-        memory: Memory | None = None,
-        corrections: Mapping[str, SocCorrection] | None = None,
+        self, settings: ControlSettings, started: float = 0.0, memory: Memory | None = None
     ) -> None:
         self.settings = settings
         self.started = started
         self.memory = memory or Memory()
-        self.tracks = first_tracks(settings, corrections or {})
+        self.tracks = {name: PackTrack(name) for name in settings.required_blocks}
 
     def observe(self, pack: str, reading: PackReading) -> bool:
         """Returns whether the reading was plausible."""

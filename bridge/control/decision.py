@@ -7,8 +7,9 @@ from bridge.battery.alarms import Alarm, Direction, Severity
 from bridge.battery.limits import Limit, Term
 from bridge.battery.state import BankState
 from bridge.battery.status import Link
+from bridge.battery.values import number
 from bridge.compat import moved_names
-from bridge.control.bank import bms_soc, combine, combined_alarms
+from bridge.control.bank import combine, combined_alarms
 from bridge.control.belief.conduction import conducts, is_switch_in_doubt, members
 from bridge.control.belief.pack_track import PackTrack
 from bridge.control.limits.heater import COLD
@@ -46,10 +47,10 @@ def decide(
         return None
     rating, charged = settings.rating, members(roster.heeded, _CHARGE)
     answering = [*roster.fresh, *roster.faulty]
-    measured = _measured(roster, settings)
+    measurements = combine(roster.measured(settings.stale_after), settings)
     state = BankState(
-        measurements=combine(measured, settings),
-        bms_soc=bms_soc(measured, settings),
+        measurements=measurements,
+        bms_soc=number(measurements, "soc"),
         alarms=combined_alarms([*roster.trusted, *roster.faulty]),
         charge_current=parallel_limit(answering or roster.heeded, _CHARGE, settings, now),
         discharge_current=_discharge_limit(roster, settings, now),
@@ -74,13 +75,6 @@ def stopped(state: BankState, settings: ControlSettings) -> BankState:
     """The last word before the gateway exits. With a grace, a restart need not cut the load."""
     state = state.without_charge(Term.SHUTDOWN)
     return state if settings.discharge_grace else state.without_discharge(Term.SHUTDOWN)
-
-
-def _measured(roster: Roster, settings: ControlSettings) -> list[PackTrack]:
-    """When all packs fall silent together, all stay in the measurements, which then do not jump."""
-    cutoff = max(track.deadline or 0.0 for track in roster.heard) - settings.stale_after
-    known = {track.name for track in (*roster.trusted, *roster.faulty)}
-    return [it for it in roster.heard if (it.deadline or 0.0) > cutoff or it.name in known]
 
 
 def _discharge_limit(roster: Roster, settings: ControlSettings, now: float) -> Limit:

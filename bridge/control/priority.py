@@ -15,7 +15,7 @@ _SOME_LOST = Alarm("bms_lost", Severity.WARNING)
 # A pack's capacity sets the share of every other pack too.
 _OF_ALL_PACKS = ("charge_voltage_limit", "discharge_voltage_limit", "capacity_full")
 # These lower the bank's limit without saying how weak its weakest pack is.
-_OF_THE_BANK = (Term.SHARING, Term.RAMP, Term.BANK)
+_OF_THE_BANK = (Term.SHARING, Term.CATCH_UP, Term.RAMP, Term.BANK)
 
 
 def is_urgent(

@@ -11,13 +11,15 @@ from bridge.battery.state import BankState
 from bridge.control.backstops.overdraw import watch_discharge
 from bridge.control.backstops.overrun import Overrun, watch
 from bridge.control.backstops.overvoltage import Overvoltage, watch_voltage
+from bridge.control.bank import at_soc
 from bridge.control.belief.pack_track import PackTrack
-from bridge.control.charging.catch_up import CatchUp, catch_up_after
 from bridge.control.charging.charge_voltage import backed_off, descended
 from bridge.control.charging.full_charge import aimed, scheduled
 from bridge.control.charging.sample import Sample, sample_of
-from bridge.control.charging.soc_window import Extremes, within_window
+from bridge.control.charging.soc.gauge import Gauge, gauges_after, socs_of
+from bridge.control.charging.soc.window import Extremes, within_window
 from bridge.control.charging.stages import advance, resumed
+from bridge.control.charging.uneven_bank import SlowFinish, slow_finish_after
 from bridge.control.decision import decide
 from bridge.control.limits.sharing import Sharing, shared
 from bridge.control.roster import Comeback, Roster
@@ -45,9 +47,12 @@ class Memory:
     overrun: Overrun = field(default_factory=Overrun)
     float_level: float | None = None
     backoff_level: float | None = None
-    catch_up: CatchUp | None = None
+    # Released, and no longer used.
+    catch_up: object = None
     comeback: Comeback = field(default_factory=Comeback)
     full_charge: FullCharge = field(default_factory=FullCharge)
+    gauges: Mapping[str, Gauge] = field(default_factory=dict)
+    slow_finish: SlowFinish = field(default_factory=SlowFinish)
     soc_extremes: Extremes = field(default_factory=Extremes)
     overvoltage: Overvoltage = field(default_factory=Overvoltage)
     overdraw: Overrun = field(default_factory=Overrun)
@@ -75,9 +80,12 @@ def regulate(
     sample = sample_of(roster.fresh, state, seconds) if roster.fresh else None
     state, sharing = _shared(state, memory, roster, settings, now)
     if sample:
-        memory = _charged(memory, sample, settings)
+        memory = _charged(memory, roster, sample, now, settings)
     if settings.is_managed:
         state = _staged(state, memory)
+    measured = roster.measured(settings.stale_after)
+    socs = socs_of(memory.gauges, measured)
+    state = replace(state, measurements=at_soc(state.measurements, measured, socs, settings))
     state, extremes = within_window(state, memory.soc_extremes, settings)
     if sample:
         memory = _watched(memory, state, sample, settings)
@@ -109,30 +117,35 @@ def _shared(
     return replace(state, charge_current=charge, discharge_current=discharge), sharing
 
 
-def _charged(memory: Memory, sample: Sample, settings: ControlSettings) -> Memory:
+def _charged(
+    memory: Memory, roster: Roster, sample: Sample, now: float, settings: ControlSettings
+) -> Memory:
     before = memory.progress if memory.state else resumed(memory.progress, sample, settings)
     after = advance(before, sample, settings)
     full_charge, progress = scheduled(memory.full_charge, before, after, sample.seconds, settings)
+    gauges = gauges_after(memory.gauges, roster.fresh, sample, now, settings)
     return replace(
         memory,
+        gauges=gauges,
+        slow_finish=slow_finish_after(
+            memory.slow_finish, sample, socs_of(gauges, sample.charged), settings
+        ),
         progress=progress,
         full_charge=full_charge,
         energy=memory.energy.after(sample.voltage * (sample.current or 0.0), sample.seconds),
         float_level=descended(memory.float_level, progress.stage, sample, settings),
-        catch_up=catch_up_after(memory.catch_up, sample, settings),
         backoff_level=backed_off(memory.backoff_level, sample, settings),
     )
 
 
 def _staged(state: BankState, memory: Memory) -> BankState:
-    voltage = state.charge_voltage
-    for term, level in (
-        (Term.STAGE, memory.float_level),
-        (Term.CELL_VOLTAGE, memory.backoff_level),
-        (Term.SHARING, memory.catch_up.voltage if memory.catch_up else None),
-    ):
-        voltage = _capped(voltage, term, level)
-    return replace(state, charge_voltage=voltage, progress=memory.progress)
+    voltage = _capped(state.charge_voltage, Term.STAGE, memory.float_level)
+    return replace(
+        state,
+        charge_voltage=_capped(voltage, Term.CELL_VOLTAGE, memory.backoff_level),
+        charge_current=_capped(state.charge_current, Term.CATCH_UP, memory.slow_finish.current),
+        progress=memory.progress,
+    )
 
 
 def _watched(memory: Memory, state: BankState, sample: Sample, settings: ControlSettings) -> Memory:

@@ -59,6 +59,12 @@ class Roster:
         heeded = [it for it in tracks if it.name in names or (it.said and not carries_on)]
         return cls(ages, heard, waiting, fresh, faulty, silent, trusted, heeded, carries_on)
 
+    def measured(self, stale_after: float) -> list[PackTrack]:
+        """When all fall silent together, all stay in the measurements, which then do not jump."""
+        cutoff = max(track.deadline or 0.0 for track in self.heard) - stale_after
+        known = {track.name for track in (*self.trusted, *self.faulty)}
+        return [it for it in self.heard if (it.deadline or 0.0) > cutoff or it.name in known]
+
     def carrying(self, direction: Direction) -> list[PackTrack]:
         """Those whose currents tell how the bank divides its own."""
         known = self.fresh if direction is Direction.CHARGE else self.trusted

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 from bridge.battery.alarms import Alarm, Severity
-from bridge.battery.charge import Progress
 from bridge.battery.status import Link
 from bridge.battery.view import PackView
-from bridge.control.bank import combine
+from bridge.control.bank import at_soc, combine
 from bridge.control.belief.pack_track import PackTrack
-from bridge.control.charging.soc_window import highest_soc
+from bridge.control.charging.soc.gauge import socs_of
+from bridge.control.charging.soc.window import sent_soc
+from bridge.control.regulator import Memory
 from bridge.control.settings import ControlSettings
 from bridge.control.watchdog import first_heard, link
 
@@ -24,18 +25,19 @@ def pack_views(
     settings: ControlSettings,
     started: float,
     now: float,
-    progress: Progress | None = None,
+    memory: Memory | None = None,
 ) -> list[PackView]:
-    since, most = first_heard(tracks, started), highest_soc(progress)
-    return [_view(it, link(it, settings, since, now), most, settings) for it in tracks]
+    since, memory = first_heard(tracks, started), memory or Memory()
+    return [_view(it, link(it, settings, since, now), memory, settings) for it in tracks]
 
 
-def _view(track: PackTrack, state: Link, most_soc: float, settings: ControlSettings) -> PackView:
+def _view(track: PackTrack, state: Link, memory: Memory, settings: ControlSettings) -> PackView:
     alarms = _SILENCE[state] if state in _SILENCE else track.alarms()
     if track.deadline is None:
         return PackView(state, {}, alarms)
     values = {**track.last_values(), **combine([track], settings)}
-    values["soc"] = min(track.soc or 0.0, most_soc)
+    values = at_soc(values, [track], socs_of(memory.gauges, [track]), settings)
+    values["soc"] = sent_soc(values, memory.state.progress if memory.state else None)
     if track.broken_probes and (listed := track.thermometry.listed()):
         values["cell_temperatures"] = listed
     return PackView(state, values, alarms)

@@ -12,7 +12,8 @@ from bridge.battery.reading import PackReading
 from bridge.battery.state import BankState
 from bridge.battery.status import PackStatus
 from bridge.control.belief.pack_track import PackTrack
-from bridge.control.belief.track import first_tracks, observe
+from bridge.control.belief.track import observe
+from bridge.control.charging.soc.gauge import Gauge
 from bridge.control.decision import stopped
 from bridge.control.priority import is_urgent
 from bridge.control.regulator import Memory, regulate
@@ -35,6 +36,11 @@ ROUTINE_ROUND = 0.2
 _BELIEVED = "believed"
 
 
+def memory_of(kept: Kept) -> Memory:
+    gauges = {pack: Gauge(correction) for pack, correction in kept.corrections.items()}
+    return Memory(kept.progress, kept.energy, full_charge=kept.full_charge, gauges=gauges)
+
+
 class ControlLoop:
     def __init__(
         self,
@@ -44,13 +50,12 @@ class ControlLoop:
         on_decision: Callable[[BankState | None, Iterable[Term], float], None] | None = None,
     ) -> None:
         self.rounds = 0
-        kept = kept or Kept()
-        self._memory = Memory(kept.progress, kept.energy, full_charge=kept.full_charge)
+        self._memory = memory_of(kept or Kept())
         self._settings = settings
         self._board = board
         self._on_decision = on_decision
         self._started = time.monotonic()
-        self._tracks = first_tracks(settings, kept.corrections)
+        self._tracks = {name: PackTrack(name) for name in settings.required_blocks}
         self._doubts = {name: Notice(log, initially=_BELIEVED) for name in self._tracks}
         self._state_log = StateLog()
         self._link_log = LinkLog(self._tracks)
@@ -91,7 +96,9 @@ class ControlLoop:
 
     def kept(self) -> Kept:
         memory = self._memory
-        corrections = {name: it.gauge.correction for name, it in self._tracks.items() if it.gauge}
+        corrections = {
+            it: memory.gauges[it].correction for it in self._tracks if it in memory.gauges
+        }
         return Kept(memory.progress, memory.energy, memory.full_charge, corrections)
 
     async def run(self) -> None:
@@ -104,8 +111,7 @@ class ControlLoop:
             self._memory = regulate(
                 self._memory, tracks, self._settings, self._started, now, self._holds
             )
-            progress = self._memory.state.progress if self._memory.state else None
-            views = partial(pack_views, tracks, self._settings, self._started, now, progress)
+            views = partial(pack_views, tracks, self._settings, self._started, now, self._memory)
             self._board.publish_packs(cache(views))
             state = self._publish(self._memory.state)
             if self._on_decision:

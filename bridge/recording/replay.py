@@ -2,10 +2,9 @@
 
 import contextlib
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from bridge.battery.charge import SocCorrection
 from bridge.battery.limits import Term
 from bridge.control.core import Core
 from bridge.control.regulator import Memory
@@ -40,16 +39,11 @@ class Step:
 
 class Replay:
     def __init__(
-        self,
-        header: Header,
-        settings: ControlSettings,
-        ports: Sequence[PortPlan],
-        memory: Memory,
-        corrections: Mapping[str, SocCorrection] | None = None,
+        self, header: Header, settings: ControlSettings, ports: Sequence[PortPlan], memory: Memory
     ) -> None:
         # Replies that fit no block of these profiles.
         self.unused = 0
-        self._header, self._core = header, Core(settings, header.started_at, memory, corrections)
+        self._header, self._core = header, Core(settings, header.started_at, memory)
         self._sessions = {
             pack.name: PackSession(pack, self._core.observe, port.slow_round_time)
             for port in ports

@@ -9,7 +9,7 @@ from bridge.control.belief.ageing import alarms_kept, deadline_of, values_after
 from bridge.control.belief.pack_track import Dated, PackTrack
 from bridge.control.belief.plausibility import VOLTAGES, is_possible
 from bridge.control.belief.quality import Quality
-from bridge.control.belief.soc.steps import LARGE_STEP, hold_back_step, topped_at_100
+from bridge.control.belief.soc import LARGE_STEP, hold_back_step, topped_at_100
 from bridge.control.belief.temperature.pack import temperatures_after
 from bridge.control.settings import ControlSettings
 

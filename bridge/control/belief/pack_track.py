@@ -13,8 +13,7 @@ from bridge.battery.values import ESSENTIAL, Value, Values
 from bridge.control.belief.fit.cell_count import CellCount
 from bridge.control.belief.fit.chemistry import ChemistryFit
 from bridge.control.belief.frozen_data import Standstill
-from bridge.control.belief.soc.gauge import Gauge
-from bridge.control.belief.soc.steps import SocStep, SocTrend
+from bridge.control.belief.soc import SocStep, SocTrend
 from bridge.control.belief.switches import OpenSwitch
 from bridge.control.belief.taper import Taper
 from bridge.control.belief.temperature.pack import Temperatures
@@ -100,18 +99,11 @@ class PackTrack:
     answered_at: Mapping[str, float] = field(default_factory=dict)
     # Until then it is known to answer, although that does not refresh its data.
     faulty_until: float = -math.inf
-    # None where the BMS's SOC is taken as it is.
-    gauge: Gauge | None = None
 
     def number(self, name: str) -> float | None:
         """The last known value, however old."""
         dated = self.values.get(name)
         return dated.value if dated and isinstance(dated.value, int | float) else None
-
-    @property
-    def soc(self) -> float | None:
-        """Corrected, unlike `number("soc")`."""
-        return self.gauge.soc if self.gauge else self.number("soc")
 
     @property
     def is_sign_refuted(self) -> bool:

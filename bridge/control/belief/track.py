@@ -6,11 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from bridge.battery.alarms import Direction
-from bridge.battery.charge import SocCorrection
 from bridge.battery.faults import Fault
 from bridge.battery.reading import PackReading
 from bridge.battery.values import number
-from bridge.control.belief.cells import HIGHEST, LOWEST, cell_limits_after, with_hidden_cell
+from bridge.control.belief.cells import cell_limits_after, with_hidden_cell
 from bridge.control.belief.faults import faults_of
 from bridge.control.belief.fit.cell_count import cell_count_after
 from bridge.control.belief.fit.chemistry import chemistry_fit_after
@@ -19,9 +18,7 @@ from bridge.control.belief.intake import taken_in
 from bridge.control.belief.pack_track import PackTrack
 from bridge.control.belief.plausibility import sign_agrees
 from bridge.control.belief.rejection import rejection_of
-from bridge.control.belief.soc.anchors import Evidence
-from bridge.control.belief.soc.gauge import Gauge, gauge_after
-from bridge.control.belief.soc.steps import SocTrend, follow_trend
+from bridge.control.belief.soc import SocTrend, follow_trend
 from bridge.control.belief.switches import OpenSwitch, open_switches_after
 from bridge.control.settings import ControlSettings
 
@@ -60,20 +57,7 @@ def observe(track: PackTrack, reading: PackReading, settings: ControlSettings) -
         changes |= _sign_checks(after, now, settings, is_back=is_back)
     after = replace(after, hidden_cell=hidden_cell, **changes)
     faults = faults_of(after, settings, now)
-    after = after if faults == after.faults else replace(after, faults=faults)
-    soc = number(believed.values, "soc")
-    if soc is None or not settings.corrects_soc:
-        return after
-    seen = _evidence(after, now, settings)
-    return replace(after, gauge=gauge_after(track.gauge, soc, seen, now, settings))
-
-
-def first_tracks(
-    settings: ControlSettings, corrections: Mapping[str, SocCorrection]
-) -> dict[str, PackTrack]:
-    """Every pack before its first reading, with the corrections from before a restart."""
-    gauges = {name: Gauge(it) for name, it in corrections.items() if settings.corrects_soc}
-    return {name: PackTrack(name, gauge=gauges.get(name)) for name in settings.required_blocks}
+    return after if faults == after.faults else replace(after, faults=faults)
 
 
 def doubt_about(
@@ -126,17 +110,6 @@ def _conclusions(
         ),
         "awaits_thresholds": reading.awaits_thresholds,
     }
-
-
-def _evidence(track: PackTrack, now: float, settings: ControlSettings) -> Evidence | None:
-    lowest, highest, current = track.number(LOWEST), track.number(HIGHEST), track.reliable_current
-    is_sound = now < (track.deadline or now) and not any(fault.stops for fault in track.faults)
-    if lowest is None or highest is None or current is None or track.doubtful or not is_sound:
-        return None
-    coldest = min(track.temperatures(), default=-math.inf)
-    return Evidence(
-        lowest, highest, coldest, current, track.one_c(settings.pack(track.name).rating)
-    )
 
 
 def _open_switches(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from bridge.battery.charge import Progress, Stage
 from bridge.battery.limits import Term
 from bridge.battery.state import SOC_HYSTERESIS, BankState
-from bridge.battery.values import number
+from bridge.battery.values import Values, number
 from bridge.control.settings import ControlSettings
 
 # Many inverters stop at 100 %, and would then never absorb or balance.
@@ -30,14 +30,15 @@ class Extremes:
         )
 
 
-def highest_soc(progress: Progress | None) -> float:
-    return NOT_YET_FULL if progress and progress.stage is not Stage.FLOAT else 100.0
+def sent_soc(values: Values, progress: Progress | None) -> float:
+    soc = number(values, "soc") or 0.0
+    return min(soc, NOT_YET_FULL) if progress and progress.stage is not Stage.FLOAT else soc
 
 
 def within_window(
     state: BankState, before: Extremes, settings: ControlSettings
 ) -> tuple[BankState, Extremes]:
-    soc = min(number(state.measurements, "soc") or 0.0, highest_soc(state.progress))
+    soc = sent_soc(state.measurements, state.progress)
     extremes, least, most = before.after(soc), settings.charging.min_soc, settings.charging.max_soc
     state = replace(
         state, measurements={**state.measurements, "soc": soc}, soc_trough=extremes.trough

@@ -5,15 +5,28 @@ that rate, which then carries the SOC through dull weeks.
 """
 
 import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from bridge.battery.charge import SocCorrection
 from bridge.battery.chemistry import Chemistry
-from bridge.control.belief.soc.anchors import LEAD, Dwell, Evidence, dwelt, least_soc, most_soc
+from bridge.control.belief.pack_track import PackTrack
+from bridge.control.charging.sample import Sample
+from bridge.control.charging.soc.anchors import (
+    LEAD,
+    Dwell,
+    Evidence,
+    dwelt,
+    evidence_of,
+    least_soc,
+    most_soc,
+)
 from bridge.control.settings import ControlSettings
 
 _DAY = 86_400.0
 
+# A gauge moves this often, and whenever its BMS's SOC does.
+ROUND = 1.0
 # For how long the cells must show a bound.
 DWELL = 60.0
 # In points. More than the first between two readings is a reset of the BMS, and so is a rise of
@@ -42,18 +55,42 @@ class Gauge:
         return round(min(max(self.correction.soc + self.pending, 0.0), 100.0), 6)
 
 
-def gauge_after(
+def gauges_after(
+    before: Mapping[str, Gauge],
+    fresh: Sequence[PackTrack],
+    sample: Sample,
+    now: float,
+    settings: ControlSettings,
+) -> dict[str, Gauge]:
+    if not settings.corrects_soc:
+        return {}
+    after = dict(before)
+    for track in fresh:
+        gauge, soc = before.get(track.name), track.number("soc") or 0.0
+        is_due = not gauge or gauge.at is None or now >= gauge.at + ROUND
+        if is_due or (gauge and soc != gauge.correction.bms_soc):
+            seen = evidence_of(track, sample, settings)
+            after[track.name] = _gauge_after(gauge, soc, seen, now, settings)
+    return after
+
+
+def socs_of(gauges: Mapping[str, Gauge], tracks: Iterable[PackTrack]) -> dict[str, float]:
+    """A gauge from before a restart counts only once it has been held against its BMS."""
+    known = ((track.name, gauges.get(track.name)) for track in tracks)
+    return {name: gauge.soc for name, gauge in known if gauge and gauge.at is not None}
+
+
+def _gauge_after(
     before: Gauge | None,
     bms_soc: float,
     seen: Evidence | None,
     now: float,
     settings: ControlSettings,
 ) -> Gauge:
-    """`seen` is None while a measurement is in doubt."""
     chemistry, gauge = settings.rating.chemistry, before or Gauge(SocCorrection(bms_soc, bms_soc))
     seconds = 0.0 if gauge.at is None else now - gauge.at
     step, was_heard = bms_soc - gauge.correction.bms_soc, gauge.at is not None
-    if was_heard and seconds < settings.stale_after:
+    if was_heard and seconds < ROUND + settings.stale_after:
         has_reset = abs(step) > RESET_STEP
     else:
         gauge, has_reset = Gauge(gauge.correction), step > RESET_RISE

@@ -1,9 +1,4 @@
-"""The term of CVL that keeps a full pack just above float until the others have caught up.
-
-Left higher, that pack would go on charging them after the inverter has stopped, and no limit could
-then save a cell of theirs that runs ahead. The term falls once and then only rises, so it cannot
-ring.
-"""
+"""Released, and no longer used: a term of CVL that held a full pack just above float."""
 
 import math
 from dataclasses import dataclass

@@ -1,11 +1,17 @@
 """What a pack's cells prove of its state of charge, which they do only near the two ends."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from bridge.battery.alarms import Direction
 from bridge.battery.chemistry import Chemistry
-from bridge.control.settings import SENSOR_OFFSET
+from bridge.control.belief.cells import HIGHEST, LOWEST
+from bridge.control.belief.conduction import conducts
+from bridge.control.belief.pack_track import PackTrack
+from bridge.control.charging.sample import Sample
+from bridge.control.settings import SENSOR_OFFSET, ControlSettings
 
 # The most current, in C, under which a cell's voltage still tells its charge.
 GENTLE_CHARGE, GENTLE_DISCHARGE = 0.05, 0.25
@@ -17,6 +23,7 @@ LEAD = 0.03
 
 class Evidence(NamedTuple):
     lowest_cell: float
+    # Of all the packs that charge with it: whichever cell ends the charge, it does so for all.
     highest_cell: float
     coldest: float
     current: float
@@ -29,6 +36,21 @@ class Dwell:
 
     bound: float
     since: float
+
+
+def evidence_of(track: PackTrack, sample: Sample, settings: ControlSettings) -> Evidence | None:
+    """None while a measurement is in doubt."""
+    lowest, highest, current = track.number(LOWEST), track.number(HIGHEST), track.reliable_current
+    if lowest is None or highest is None or current is None or _is_in_doubt(track):
+        return None
+    if conducts(track, Direction.CHARGE):
+        highest = sample.highest_cell
+    coldest, rating = min(track.temperatures(), default=-math.inf), settings.pack(track.name).rating
+    return Evidence(lowest, highest, coldest, current, track.one_c(rating))
+
+
+def _is_in_doubt(track: PackTrack) -> bool:
+    return bool(track.doubtful) or any(fault.stops for fault in track.faults)
 
 
 def least_soc(seen: Evidence, chemistry: Chemistry) -> float | None:
