@@ -81,9 +81,11 @@ def _leaking(trial: Trial, dice: random.Random) -> Trial:
 
 
 def _disregarding(trial: Trial, dice: random.Random, **habits: Any) -> Trial:
-    """Half are lone packs, and half are banks."""
+    """Half are banks. A voltage in steps of 0.1 V cannot dose their current, so the inverter's own
+    setting is within their rating."""
     uneven = dice.choice([_imbalance, _longest_cable])(trial, dice)
-    return replace(uneven, inverter=replace(trial.inverter, **habits))
+    demand = trial.demand if len(uneven.packs) == 1 else 0.8 * trial.max_current
+    return replace(uneven, demand=demand, inverter=replace(trial.inverter, **habits))
 
 
 FAMILIES: Mapping[str, Callable[[Trial, random.Random], Trial]] = {

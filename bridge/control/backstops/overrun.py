@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 
 from bridge.control.belief.plausibility import LEAST_TELLING_CURRENT
-from bridge.control.charging.sample import Sample
+from bridge.control.charging.charge_voltage import voltage_due_to
+from bridge.control.charging.sample import Sample, capacity
 from bridge.control.settings import ControlSettings
 
 # What a limit may be exceeded by: this share of it, and what each pack's sensor may be off by.
@@ -39,20 +40,21 @@ def watch(before: Overrun, limit: float, sample: Sample, settings: ControlSettin
     leak = min(current - tolerated(limit, least), LEAST_TELLING_CURRENT * sample.packs)
     # At CCL 0, a cloud must not wipe the slate.
     kept = before.leaked if leak > 0 or not limit else 0.0
-    capacity = sum(it.one_c(settings.pack(it.name).rating) for it in sample.charged)
-    leaked = kept + max(leak, 0.0) * sample.seconds / 3600 / capacity
+    leaked = kept + max(leak, 0.0) * sample.seconds / 3600 / capacity(sample, settings)
     is_strict = (
         leaked >= LEAK_TOLERATED or sample.highest_cell > settings.rating.chemistry.float_voltage
     )
     offset = least if is_strict else LEAST_TELLING_CURRENT * sample.packs
     is_over = current > tolerated(limit, offset)
     if before.voltage is not None and (is_over or settings.is_managed):
-        voltage = _steered(before.voltage, current, limit, is_over, sample, settings)
-        return Overrun(voltage=voltage, leaked=leaked)
+        # A cut of the limit is passed on at once, as far as the current is above it.
+        cut = voltage_due_to(min(before.asked, current) - limit, sample, settings) * is_over
+        voltage = _steered(before.voltage - cut, current, limit, is_over, sample, settings)
+        return Overrun(asked=limit, voltage=voltage, leaked=leaked)
     if waiting := timed(before, current, limit, offset, sample.seconds, settings):
         return replace(waiting, leaked=leaked)
     voltage = max(min(sample.voltage, sample.charge_voltage), _floor(settings))
-    return Overrun(voltage=voltage, leaked=leaked)
+    return Overrun(asked=limit, voltage=voltage, leaked=leaked)
 
 
 def tolerated(limit: float, offset: float) -> float:

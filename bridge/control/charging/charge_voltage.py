@@ -4,8 +4,9 @@ Some inverters pull the battery down to CVL with all their power, so neither ter
 battery's voltage in a step. None stands for a term that is not in force.
 """
 
+from bridge.battery.alarms import Direction
 from bridge.battery.charge import Stage
-from bridge.control.charging.sample import Sample, summed
+from bridge.control.charging.sample import Sample, capacity, summed
 from bridge.control.settings import SENSOR_OFFSET, ControlSettings
 
 # For each cell: by how much an inverter may disagree with the BMS about the voltage.
@@ -19,6 +20,12 @@ BACKOFF_POINT = 0.4
 BACKOFF_GAIN = 0.03
 # The same while CVL is still above the battery, where most inverters do not feel it yet.
 APPROACH_GAIN = 0.3
+# What 1 C adds to the voltage of the best of cells. Too little is the safe side.
+VOLTS_AT_1C = 0.06
+
+
+def voltage_due_to(current: float, sample: Sample, settings: ControlSettings) -> float:
+    return VOLTS_AT_1C * settings.rating.cells * max(current, 0.0) / capacity(sample, settings)
 
 
 def descended(
@@ -45,10 +52,17 @@ def backed_off(level: float | None, sample: Sample, settings: ControlSettings) -
     ceiling = goal + BACKOFF_POINT * (chemistry.charge_cutoff - goal)
     if cell > ceiling:
         margin = VOLTAGE_MARGIN * rating.cells
-        level = min(level or full, sample.voltage + margin)
-        gain = APPROACH_GAIN if level > sample.voltage else BACKOFF_GAIN
+        allowed = chemistry.charge_by_voltage(cell) * summed(
+            sample, settings, lambda it: it.max_current[Direction.CHARGE]
+        )
+        # Where the battery's voltage will be once the current has followed the curve.
+        expected = sample.voltage - voltage_due_to(
+            (sample.current or 0.0) - allowed, sample, settings
+        )
+        level = min(level or full, expected + margin)
+        gain = APPROACH_GAIN if level > expected else BACKOFF_GAIN
         # Further down it has either stopped the charge or drains the battery.
-        if level > sample.voltage - 2 * margin:
+        if level > expected - 2 * margin:
             level -= gain * (cell - ceiling) * sample.seconds
         return max(level, rating.pack_voltage(chemistry.float_voltage))
     if level is None or cell < chemistry.rebulk_voltage:

@@ -46,6 +46,10 @@ def summed(sample: Sample, settings: ControlSettings, of: Callable[[PackRating],
     return math.fsum(of(settings.pack(track.name).rating) for track in sample.charged)
 
 
+def capacity(sample: Sample, settings: ControlSettings) -> float:
+    return math.fsum(it.one_c(settings.pack(it.name).rating) for it in sample.charged)
+
+
 def sample_of(fresh: Sequence[PackTrack], state: BankState, seconds: float) -> Sample:
     charged = members(fresh, Direction.CHARGE)
     currents = [current for track in fresh if (current := track.reliable_current) is not None]
