@@ -115,6 +115,12 @@ class Layout:
         self._defined.append(replace(own, count=count or own.count))
         return end
 
+    def _made_of(self, point: Point) -> frozenset[str]:
+        # Only a value that the profile spells out has a text to follow through `let`.
+        if point.schema.value is None or point.schema.flags:
+            return point.value.names
+        return point.value.names | self._profile.names.reach(point.value).carried
+
     def _place_points(self, group: Group) -> Sequence[PlacedPoint]:
         placed, at = [], 0
         taken: dict[int, int] = {}
@@ -125,8 +131,7 @@ class Layout:
                 if at < 0:
                     raise ValueError("lies before the `start` of its group")
                 codec = self._codec(point, 2 * at)
-                made_of = point.value.names | self._profile.names.reach(point.value).carried
-                placed.append(PlacedPoint(point, codec, safe_rounding(made_of)))
+                placed.append(PlacedPoint(point, codec, safe_rounding(self._made_of(point))))
                 low, high = point.schema.bits or (0, 63)
                 mask, at = (2 << high) - (1 << low), (codec.end + 1) // 2
                 for register in range(codec.start // 2, at):
