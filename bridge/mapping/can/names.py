@@ -22,7 +22,7 @@ _ALWAYS_KNOWN = frozenset(
         *(name for name in OF_EVERY_PART if not name.endswith("_position")),
         *("cell_count", "charging", "discharging", "charge_switch", "discharge_switch"),
         *("starting", "floating", "charge_withheld", "energy_charged", "energy_discharged"),
-        *("packs_online", "packs_connected"),
+        *("packs_online", "packs_connected", "soc_trough"),
     )
 )
 _SAMPLES: Mapping[str, Value] = {
@@ -34,6 +34,7 @@ _SAMPLES: Mapping[str, Value] = {
 _BARE_RULES: Mapping[str, Rule] = {
     **rules_of(OF_EVERY_PART),
     **{name: FROM_PACKS[name] for name in ("charging", "discharging")},
+    "soc_trough": lambda scope: scope.get("soc"),
 }
 _BARE_VALUES: Mapping[str, Value] = {
     "fresh": True,
