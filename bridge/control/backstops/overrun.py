@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from bridge.control.belief.plausibility import LEAST_TELLING_CURRENT
-from bridge.control.charging.charge_voltage import voltage_due_to
+from bridge.control.charging.charge_voltage import backoff_ceiling, voltage_due_to
 from bridge.control.charging.sample import Sample, capacity
 from bridge.control.settings import ControlSettings
 
@@ -98,6 +98,9 @@ def _steered(
     step = pace * settings.rating.cells * sample.seconds
     if is_over:
         return max(voltage - step, _floor(settings))
+    # Hunting between two steps of CVL, an inverter would go on nudging a cell that is full.
+    if not limit and sample.highest_cell > backoff_ceiling(settings.rating.chemistry):
+        return voltage
     if current >= SHARE_ENOUGH * limit - LEAST_CURRENT * sample.packs:
         return voltage
     return voltage + step if voltage + step < sample.charge_voltage else None

@@ -6,6 +6,7 @@ battery's voltage in a step. None stands for a term that is not in force.
 
 from bridge.battery.alarms import Direction
 from bridge.battery.charge import Stage
+from bridge.battery.chemistry import Chemistry
 from bridge.control.charging.sample import Sample, capacity, summed
 from bridge.control.settings import SENSOR_OFFSET, ControlSettings
 
@@ -45,11 +46,16 @@ def descended(
     return max(level, rating.pack_voltage(rating.chemistry.float_voltage))
 
 
+def backoff_ceiling(chemistry: Chemistry) -> float:
+    goal = chemistry.charge_voltage
+    return goal + BACKOFF_POINT * (chemistry.charge_cutoff - goal)
+
+
 def backed_off(level: float | None, sample: Sample, settings: ControlSettings) -> float | None:
     """It falls above one cell voltage and rises below a lower one. Between them it rests."""
     rating, chemistry, cell = settings.rating, settings.rating.chemistry, sample.highest_cell
     goal, full = chemistry.charge_voltage, rating.pack_voltage(chemistry.charge_voltage)
-    ceiling = goal + BACKOFF_POINT * (chemistry.charge_cutoff - goal)
+    ceiling = backoff_ceiling(chemistry)
     if cell > ceiling:
         margin = VOLTAGE_MARGIN * rating.cells
         allowed = chemistry.charge_by_voltage(cell) * summed(
