@@ -7,6 +7,7 @@ import pytest
 from bridge.battery.alarms import Direction
 from bridge.sim.plant.cells import CELL_TYPES
 from bridge.sim.plant.converter import Converter, Habits, Limits
+from bridge.sim.plant.counter import Counter
 from bridge.sim.plant.pack import Pack, PackDesign
 from bridge.sim.plant.score import reversals
 
@@ -32,6 +33,27 @@ def test_charge_voltage_and_warmth_follow_the_current():
     assert cells.highest_cell == pytest.approx(3.3025 + 0.045 + 0.045 * 0.632, abs=0.001)
     assert cells.temperature == pytest.approx(25 + 90**2 * 0.016 * 40 / 32_000, abs=0.01)
     assert pack(temperature=5.0).resistance == pytest.approx(0.018)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_cell_rests_on_the_branch_of_its_last_current(sign):
+    cells = pack(60.0 - sign * 20, hysteresis=0.01)
+    cells.carry(sign * 20.0, 3600.0, ambient=25.0)
+    cells.carry(0.0, 3600.0, ambient=25.0)
+    assert cells.highest_cell == pytest.approx(3.3 + sign * 0.01, abs=1e-5)
+
+
+@pytest.mark.parametrize(("soc", "bled"), [(90.0, 0.0), (98.5, 0.08)])
+def test_the_balancer_bleeds_a_leading_cell_only_above_3_4_v(soc, bled):
+    cells = pack(soc, lead=1.0, balancer=0.08)
+    cells.carry(0.0, 3600.0, ambient=25.0)
+    assert cells.spread == pytest.approx(1 - bled)
+
+
+def test_the_bms_counts_its_own_error_until_a_cell_resets_it():
+    counter = Counter(offset=-0.1)
+    assert counter.after(50.0, 0.0, 86_400.0, 100.0, 3.539) == pytest.approx(47.6)
+    assert counter.after(50.0, 0.0, 1.0, 100.0, 3.54) == 100
 
 
 def test_the_bms_trips_on_its_leading_cell_and_says_so():
@@ -69,6 +91,8 @@ def test_current_divides_by_resistance_and_circulates_at_rest():
         (60, Limits(100, 100, 53.3, 40), {"misread": 0.3}, 20),
         (60, Limits(100, 100, 52.5, 40), {}, 0),
         (60, Limits(100, 100, 52.5, 40), {"pulls_down": True}, -30),
+        (60, Limits(100, 100, 53.3, 40), {"disregards_cvl": True}, 60),
+        (-60, Limits(100, 0, 60, 52.3), {"disregards_dcl": True}, -50),
         (-60, Limits(100, 25, 60, 40), {}, -25),
         (-60, Limits(100, 100, 60, 52.7), {}, -10),
     ],

@@ -115,6 +115,10 @@ class Cells:
     def resting_voltage(self) -> float:
         return self._kind.open_circuit(self.soc) - self.collapse
 
+    @property
+    def lack(self) -> float:
+        return (100 - self.soc) * self._capacity / 100
+
     def resistance(self, chill: float) -> float:
         return self._kind.resistance * self._size * chill
 

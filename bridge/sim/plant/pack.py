@@ -110,6 +110,12 @@ class Pack:
     def soc(self) -> float:
         return self.groups[0].soc
 
+    @property
+    def spread(self) -> float:
+        """In ampere-hours: by how much its cells differ in what they lack of a full charge."""
+        lacks = [group.lack for group in self.groups]
+        return max(lacks) - min(lacks)
+
     def conducts(self, direction: Direction) -> bool:
         is_tripped = any(it.blocks(direction) and it.name != _IMBALANCE for it in self._protections)
         return not (

@@ -1,15 +1,15 @@
 """Draws the manual's picture of a charge.
 
-example: python -m benchmarks.charge_plot docs/charge.svg
+example: python -m benchmarks.plots.charge docs/charge.svg
 """
 
 import argparse
 from itertools import groupby, takewhile
 from pathlib import Path
 
-import matplotlib
 from matplotlib.figure import Figure
 
+from benchmarks.plots.style import BLUE, GREY, ORANGE, save
 from bridge.battery.alarms import Direction
 from bridge.control.settings import ChargingMode
 from bridge.sim.plant.converter import Habits
@@ -18,7 +18,6 @@ from bridge.sim.plant.trial import Moment, Run, Trial
 
 TRIAL = Trial(packs=(PackDesign(lead=0.8),), inverter=Habits(lag=10.0), float_for=1500.0)
 FROM_MINUTE = 80
-BLUE, ORANGE, GREY = "#0b62a4", "#d9730d", "#777777"
 
 
 def charge(mode: ChargingMode) -> list[Moment]:
@@ -50,7 +49,6 @@ def draw() -> Figure:
             axes.axvline(start, color="#dddddd", zorder=0)
     for axes, unit in zip(figure.axes, ("A", "V", "V"), strict=True):
         axes.set_ylabel(unit)
-        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     cell.set_xlabel("Minutes since the charge began at 20 %")
     return figure
 
@@ -58,10 +56,7 @@ def draw() -> Figure:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path)
-    file = parser.parse_args().file
-    # The same charge gives the same bytes.
-    with matplotlib.rc_context({"svg.hashsalt": "charge", "svg.fonttype": "none"}):
-        draw().savefig(file, metadata={"Date": None} if file.suffix == ".svg" else None)
+    save(draw(), parser.parse_args().file)
 
 
 if __name__ == "__main__":
