@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from bridge.battery.alarms import Direction
 from bridge.battery.chemistry import Curve
 from bridge.battery.nameplate import PackRating
+from bridge.battery.state import SOC_HYSTERESIS
 from bridge.cli.common.arguments import add_config
 from bridge.cli.text import can as can_text
 from bridge.cli.text import mqtt as mqtt_text
@@ -84,6 +85,8 @@ def _battery(control: ControlSettings) -> Iterator[Row]:
         if own := ", ".join(_differences(pack, rating)):
             yield name, own
     most = f"{rating.pack_voltage(chemistry.charge_voltage):g} V"
+    if full := control.charging.full_charge_voltage:
+        most += f", or {rating.pack_voltage(full):g} V in a full charge"
     if not control.is_managed:
         cap = rating.pack_voltage(control.passthrough_voltage)
         most = f"{cap:g} V from the BMS, or {most} where it gives none"
@@ -111,19 +114,46 @@ def _charging(config: Config) -> Iterator[Row]:
     control = config.control
     charging, chemistry = control.charging, control.rating.chemistry
     yield "mode", charging.mode
+    yield from _state_of_charge(control)
     if control.is_managed:
         tail = f"{charging.tail_time / 60:g} min at or below {control.tail_current:g} A a pack"
         yield "absorption ends", f"after {tail}, or {charging.absorption_time / 60:g} min in all"
+        spread = f"{1000 * charging.balance_spread:g} mV"
+        yield "balance spread", f"absorption goes on while the cells are more than {spread} apart"
         yield (
             "bulk again",
             f"{charging.rebulk_soc_drop:g} % down, below {chemistry.rebulk_voltage:g} V a cell, "
             f"or after {charging.rebulk_after / 86_400:g} days",
         )
+        yield "full charge", _full_charge(control)
         yield "charge by cell", _curve(chemistry.charge_by_voltage, "V")
         yield "discharge by cell", _curve(chemistry.discharge_by_voltage, "V")
         yield "charge by temperature", _curve(chemistry.charge_by_temperature, "°C")
         yield "discharge by temperature", _curve(chemistry.discharge_by_temperature, "°C")
+    offset, heater = charging.voltage_offset, control.rating.heater_current
+    yield "voltage offset", f"{offset:+g} V on the charge voltage that is sent" if offset else "0 V"
+    yield "heater", f"{heater:g} A for a cold pack whose charge switch is open" if heater else "off"
     yield "state file", str(config.state_file or "off")
+
+
+def _state_of_charge(control: ControlSettings) -> Iterator[Row]:
+    corrected = "corrected where the cells are seen full or empty"
+    yield "SOC", corrected if control.corrects_soc else "as the BMS gives it"
+    for name, what, soc, back in (
+        ("min SOC", "discharging", control.charging.min_soc, SOC_HYSTERESIS),
+        ("max SOC", "charging", control.charging.max_soc, -SOC_HYSTERESIS),
+    ):
+        if soc is None:
+            yield name, "none"
+        else:
+            yield name, f"{what} stops at {soc:g} %, and resumes at {soc + back:g} %"
+
+
+def _full_charge(control: ControlSettings) -> str:
+    voltage, days = control.charging.full_charge_voltage, control.charging.rebulk_after / 86_400
+    return (
+        f"to {control.rating.pack_voltage(voltage):g} V every {days:g} days" if voltage else "off"
+    )
 
 
 def _curve(curve: Curve, unit: str) -> str:

@@ -1,5 +1,6 @@
 """The part of the configuration that the safety core is given: the pack and how to charge it."""
 
+from collections.abc import Iterable
 from dataclasses import fields, replace
 
 from bridge.battery.alarms import Direction
@@ -84,6 +85,16 @@ def check_ignored_probes(source: SourceSchema, profile: BmsProfile) -> None:
 def surge_time(failsafe: FailsafeSchema) -> float:
     usual = OFF_GRID_SURGE_TIME if failsafe.discharge_grace else 0.0
     return usual if failsafe.surge_time is None else failsafe.surge_time
+
+
+def heater_cautions(rating: PackRating, profiles: Iterable[BmsProfile]) -> list[str]:
+    """Only a switch that is seen open shields the cells from the heater's current."""
+    blind = dict.fromkeys(it.name for it in profiles if "charge_switch" not in it.values)
+    return [
+        f"`{name}` reports no charge switch, so `pack.heater_current` never applies to its packs"
+        for name in blind
+        if rating.heater_current
+    ]
 
 
 def cautions(schema: ConfigSchema, rating: PackRating) -> list[str]:

@@ -11,6 +11,7 @@ from bridge.config.charging import charging
 from bridge.config.control import (
     cautions,
     currents,
+    heater_cautions,
     pack_rating,
     surge_time,
 )
@@ -75,8 +76,9 @@ def build_config(document: Document, load: Callable[[str], Profile] | None = Non
     )
     for index, target in enumerate(schema.targets or ()):
         faces.add(("targets", index), target)
-    faces.warn_of_unknown_capacity(pack.profile for port in ports for pack in port.packs)
-    warnings = [*cautions(schema, rating), *faces.warnings]
+    profiles = [pack.profile for port in ports for pack in port.packs]
+    faces.warn_of_unknown_capacity(profiles)
+    warnings = [*cautions(schema, rating), *heater_cautions(rating, profiles), *faces.warnings]
     warnings += (
         f"with `stale_after` under {port.longest_pause_beside_silence:.2f} s, one lost reply on "
         f"{port.settings.path} can zero the limits while a pack there is dead or ignores a read"

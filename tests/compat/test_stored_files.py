@@ -27,6 +27,14 @@ def test_a_configuration_with_profiles_of_its_own():
     assert failed_vectors(shed.packs[0].profile) == failed_vectors(garage.profile) == []
 
 
+def test_the_soc_window_the_full_charge_the_offset_and_the_heater():
+    control = load_config(ROOT / "tests/stored/soc.yaml").control
+    it = control.charging
+    assert (control.corrects_soc, it.min_soc, it.max_soc) == (False, 20, 90)
+    assert (it.full_charge_voltage, it.balance_spread, it.voltage_offset) == (3.55, 0.02, -0.3)
+    assert [pack.rating.heater_current for pack in control.packs.values()] == [5, 5]
+
+
 @pytest.fixture(scope="module")
 def network():
     return load_config(ROOT / "tests/stored/network.yaml")

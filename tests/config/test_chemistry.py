@@ -32,7 +32,9 @@ def test_the_presets_agree_with_themselves(name):
 
 
 def test_every_number_has_a_key():
-    assert {field.name for field in fields(Chemistry)} - PackSchema.model_fields.keys() == {"name"}
+    # What a voltage proves of the SOC is the chemistry's nature, and no setting.
+    keyless = {field.name for field in fields(Chemistry)} - PackSchema.model_fields.keys()
+    assert keyless == {"name", "least_soc", "most_soc"}
 
 
 def test_given_numbers_replace_the_presets_and_the_rest_stay(load):
