@@ -15,7 +15,10 @@ IDLE_CURRENT = 0.5
 # How near to a limit a current or a voltage must be for that limit to be what holds it.
 _AT_CURRENT_LIMIT, _AT_VOLTAGE_LIMIT = 0.9, 0.995
 # A battery that is full is not unwell, and neither is one that has only just been heard.
-_ORDINARY_STOPS = (Term.HYSTERESIS, Term.CELL_VOLTAGE, Term.BMS, Term.STAGE, Term.RAMP)
+_ORDINARY_STOPS = (
+    *(Term.HYSTERESIS, Term.CELL_VOLTAGE, Term.BMS, Term.STAGE, Term.RAMP),
+    *(Term.SOC, Term.CATCH_UP),
+)
 _MAX_DETAILS = 3
 
 
@@ -45,6 +48,8 @@ def charging(bank: BankState | None, measured: Values) -> str:
     if bank is None:
         return "No limits go to the inverter until the battery has been heard."
     limit, current = bank.charge_current, number(measured, "current")
+    if limit.value and limit.reason is Term.HEATER:
+        return f"Too cold to charge: {limit.value:.1f} A is allowed for the heater."
     if current is not None and current >= IDLE_CURRENT:
         if not limit.value:
             return f"Charging at {current:.1f} A although the limit is 0 A: {reason(limit)}."

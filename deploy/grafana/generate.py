@@ -39,7 +39,11 @@ def overview() -> Panels:
     yield words("Charge stage", {"{{stage}}": site("charge_stage") + " == 1"})
     yield words("Charging is limited by", {"{{term}}": binding("charge")})
     yield words("Discharging is limited by", {"{{term}}": binding("discharge")})
-    charge = {"Bank": soc, "{{pack}}": pack("pack_soc_ratio")}
+    charge = {
+        "Bank, as sent": soc,
+        "Bank, by its BMSs": site("bank_bms_soc_ratio"),
+        "{{pack}}": pack("pack_soc_ratio"),
+    }
     yield graph("State of charge over time", charge, "percentunit").min(0).max(1)
     yield graph("Current of each pack", {"{{pack}}": pack("pack_current_amperes")}, "amp")
     # One series for each alarm, whose value tells its severity.

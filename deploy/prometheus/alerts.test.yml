@@ -114,6 +114,42 @@ tests:
               description: Check that the inverter and every other charger follow the battery's limits.
       - {alertname: ChargeLimitDisobeyed, eval_time: 2m}
 
+  - name: charge voltage disobeyed
+    interval: 1m
+    input_series:
+      - series: bms_bridge_bank_alarm{site="home", alarm="charge_voltage_ignored", severity="warning"}
+        values: 1 1 stale
+      - series: bms_bridge_bank_alarm{site="home", alarm="charge_limit_ignored", severity="warning"}
+        values: 1x2
+    alert_rule_test:
+      - {alertname: ChargeVoltageDisobeyed, eval_time: 30s}
+      - alertname: ChargeVoltageDisobeyed
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: critical, site: home, alarm: charge_voltage_ignored}
+            exp_annotations:
+              summary: "home: charging goes on above the voltage limit"
+              description: Check every charger's voltage setting, and compare its reading with the BMS's.
+      - {alertname: ChargeVoltageDisobeyed, eval_time: 2m}
+
+  - name: one alert for a discharge that the voltage limit has to stop
+    interval: 1m
+    input_series:
+      - {series: 'bms_bridge_bank_current_amperes{site="home"}', values: -30 -30 0 0}
+      - {series: 'bms_bridge_discharge_current_limit_amperes{site="home"}', values: 0x3}
+      - series: bms_bridge_bank_alarm{site="home", alarm="discharge_limit_ignored", severity="warning"}
+        values: _ 1 1 stale
+    alert_rule_test:
+      - {alertname: DischargeLimitDisobeyed, eval_time: 1m}
+      - alertname: DischargeLimitDisobeyed
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, site: home}
+            exp_annotations:
+              summary: "home: discharging goes on past the limit"
+              description: Check the inverter's battery setting, and look for loads that bypass it.
+      - {alertname: DischargeLimitDisobeyed, eval_time: 3m}
+
   - name: discharge limit disobeyed, but not by an idle or a charging inverter
     interval: 1m
     input_series:

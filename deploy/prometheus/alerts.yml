@@ -55,10 +55,20 @@ groups:
           summary: "{{ $labels.site }}: charging goes on past the limit"
           description: Check that the inverter and every other charger follow the battery's limits.
 
-      # The margin allows for the sensor's error and for what an idle inverter draws.
+      - alert: ChargeVoltageDisobeyed
+        expr: bms_bridge_bank_alarm{alarm="charge_voltage_ignored"}
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.site }}: charging goes on above the voltage limit"
+          description: Check every charger's voltage setting, and compare its reading with the BMS's.
+
+      # The margin allows for the sensor's error and for what an idle inverter draws. The alarm
+      # stays once the gateway has stopped that current through the discharge voltage.
       - alert: DischargeLimitDisobeyed
         expr: >-
           -bms_bridge_bank_current_amperes > 1.1 * bms_bridge_discharge_current_limit_amperes + 3
+          or max without (alarm, severity) (bms_bridge_bank_alarm{alarm="discharge_limit_ignored"})
         for: 2m
         labels: {severity: critical}
         annotations:

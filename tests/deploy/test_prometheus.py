@@ -142,9 +142,9 @@ def test_the_rule_runs_on_series_that_exist(prometheus, rule):
     (group,) = prometheus.api("rules")["groups"]
     assert [it["health"] for it in group["rules"] if it["name"] == rule["alert"]] == ["ok"]
     for name, matchers in re.findall(r"\b(up|bms_bridge_\w+)({.*?})?", rule["expr"]):
-        # No inverter here disobeys, so that one alarm can only be checked by its name.
-        if "charge_limit_ignored" in matchers:
-            assert "charge_limit_ignored" in ALARMS
+        # No inverter here disobeys, so those alarms can only be checked by their names.
+        if ignored := re.search(r"\w+_ignored", matchers):
+            assert ignored[0] in ALARMS
             matchers = ""
         assert prometheus.query(f"last_over_time({name}{matchers}[5m])"), name + matchers
 

@@ -53,12 +53,20 @@ def _bank(bank: BankState, measured: Values) -> _Json:
             "charge_voltage": _limit(bank.charge_voltage),
             "discharge_voltage": {
                 "value": _rounded(bank.discharge_voltage),
-                "reason": "the higher of the BMS's and the chemistry's lowest voltage",
+                "reason": _discharge_voltage_reason(bank),
             },
         },
         stage={"name": progress.stage, "cause": progress.cause} if progress else None,
         alarms=_alarms(bank.alarms),
     )
+
+
+def _discharge_voltage_reason(bank: BankState) -> str:
+    is_ignored = any(alarm.name == "discharge_limit_ignored" for alarm in bank.alarms)
+    # In passthrough, which has no stage, the gateway only warns.
+    if is_ignored and bank.progress and not bank.discharge_current.value:
+        return "raised to stop an inverter that does not keep to the discharge current limit"
+    return "the higher of the BMS's and the chemistry's lowest voltage"
 
 
 def _limit(limit: Limit) -> _Json:

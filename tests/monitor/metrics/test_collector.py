@@ -112,3 +112,13 @@ def test_text_from_a_device_stays_inside_its_label():
         "pace",
         "",
     ]
+
+
+def test_the_soc_that_is_sent_stands_beside_that_of_the_bms_until_both_are_stale():
+    line = Regulated()
+    line.run(3, soc=100.0)
+    metrics = scrape(line, 3.0)
+    assert (metrics["bank_soc_ratio"], metrics["bank_bms_soc_ratio"]) == ({"": 0.99}, {"": 1})
+    assert metrics["pack_soc_ratio"] == {"a": 1}
+    metrics = scrape(line, 60.0)
+    assert metrics["bank_soc_ratio"] == metrics["bank_bms_soc_ratio"] == {}

@@ -9,6 +9,7 @@ import pytest
 
 from bridge.battery.status import InverterLink, TargetStatus
 from bridge.control.decision import stopped
+from bridge.control.settings import Charging, ChargingMode
 from bridge.monitor.web.recent_events import MAX_EVENTS
 from bridge.monitor.web.state_json import state_json
 from tests.support.command import ROOT
@@ -96,6 +97,45 @@ def test_health_and_verdict(snapshot, health, level, headline):
 )
 def test_why_it_is_not_charging(changes, sentence):
     assert state_json(heard(**changes))["summary"]["charging"] == sentence
+
+
+def after_20_s(charging, heater=None, **changes):
+    line = Regulated(charging=charging)
+    rating = replace(line.settings.rating, heater_current=heater)
+    line.settings = replace(line.settings, rating=rating)
+    line.run(20, **changes)
+    return state_json(snapshot_of(line, 20.0))
+
+
+def test_a_battery_at_max_soc_is_well_and_one_at_min_soc_says_why_it_gives_nothing():
+    reached = "the state of charge has reached `min_soc` or `max_soc`."
+    summary = after_20_s(Charging(max_soc=60))["summary"]
+    assert (summary["level"], summary["charging"]) == ("ok", f"Charging is barred: {reached}")
+    summary = after_20_s(Charging(min_soc=60), current=0.0)["summary"]
+    assert (summary["level"], summary["detail"]) == ("warning", f"The limit is 0 A: {reached}")
+
+
+@pytest.mark.parametrize("current", [0.0, 5.0])
+def test_a_heaters_current_is_not_called_a_charge(current):
+    state = after_20_s(Charging(), 5.0, temperature_min=-5.0, charge_switch=False, current=current)
+    assert state["summary"]["charging"] == "Too cold to charge: 5.0 A is allowed for the heater."
+
+
+def test_an_inverter_that_ignores_cvl_is_named():
+    summary = after_20_s(Charging(), **cells_at(3.5, current=20.0))["summary"]
+    assert summary["detail"] == "The inverter goes on charging above the voltage limit."
+    assert summary["charging"].endswith("the inverter does not keep to the charge voltage limit.")
+
+
+@pytest.mark.parametrize(
+    ("mode", "dcl", "is_raised"),
+    [("managed", 0.0, True), ("managed", 10.0, False), ("passthrough", 0.0, False)],
+)
+def test_a_raised_discharge_voltage_says_why(mode, dcl, is_raised):
+    state = after_20_s(Charging(ChargingMode(mode)), discharge_current_limit=dcl, current=-30.0)
+    limit = state["bank"]["limits"]["discharge_voltage"]
+    assert state["summary"]["detail"] == "The inverter goes on discharging past the limit."
+    assert (limit["value"] > 46.4, limit["reason"].startswith("raised")) == (is_raised, is_raised)
 
 
 def test_values_and_limits():
