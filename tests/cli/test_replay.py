@@ -57,6 +57,18 @@ def test_other_settings_show_what_they_would_have_done(invoke, tmp_path):
     )
 
 
+@pytest.mark.parametrize(("correction", "is_stopped"), [(0, False), (-30, True)])
+def test_the_soc_starts_from_the_recorded_correction(invoke, tmp_path, correction, is_stopped):
+    header = json.loads(LINES[0])
+    state = json.loads((ROOT / "tests/stored/state-1-soc.json").read_text())
+    state["soc"]["tianpower-1"] |= {"bms_soc": 65, "soc": 65 + correction}
+    header["outset"]["state"] = json.dumps(state)
+    (tmp_path / "r.jsonl").write_text("\n".join([json.dumps(header), *LINES[1:]]))
+    (tmp_path / "c.yaml").write_text(CONFIG % "tianpower" + "charging: {min_soc: 45}")
+    done = invoke("replay", tmp_path / "r.jsonl", "--config", tmp_path / "c.yaml")
+    assert (done.returncode, "DCL 0 A [soc]" in done.stdout) == (0, is_stopped)
+
+
 ASKED = next(number for number, line in enumerate(LINES) if '"event":"asked"' in line)
 
 

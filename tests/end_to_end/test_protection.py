@@ -2,7 +2,9 @@
 
 import json
 
-from tests.support.command import Running, example_config
+import pytest
+
+from tests.support.command import ROOT, Running, example_config
 from tests.support.wire import FakeBms, Limits, eventually, limits_of, live_block, reply
 
 FLIPPED = "{current_positive: discharge}"
@@ -82,6 +84,34 @@ def test_the_stage_and_the_energy_outlast_a_restart(run, bms, tap, tmp_path):
         assert "WARNING" not in gateway.log
     assert metrics['charge_stage{stage="float"}'] == 1
     assert metrics['bank_energy_joules_total{direction="charge"}'] == charged
+
+
+def test_a_corrected_soc_outlasts_a_restart(run, tap, tmp_path):
+    """The BMS says 58.3 %, as it did when 78 % was stored."""
+    file = tmp_path / "state.json"
+    file.write_bytes((ROOT / "tests/stored/state-1-soc.json").read_bytes())
+    with run(more="state: {folder: .}\n") as gateway:
+        tap.next(0x355)
+        metrics = gateway.metrics()
+        assert gateway.stop() == 0
+    assert {data[:2] for data in tap.all_of(0x355)} == {bytes.fromhex("4e00")}
+    socs = metrics["bank_soc_ratio"], metrics["bank_bms_soc_ratio"]
+    assert socs == pytest.approx((0.78, 0.583), abs=0.002)
+    kept = json.loads(file.read_text())
+    # The stored float gave way to a battery that is not full, and the absent pack is forgotten.
+    assert (kept["version"], kept["stage"], list(kept["soc"])) == (1, "bulk", ["tianpower-1"])
+    assert kept["soc"]["tianpower-1"]["soc"] == pytest.approx(78, abs=0.2)
+
+
+def test_a_bms_at_100_is_sent_as_99_with_max_soc_and_the_offset(run, bms, tap):
+    bms.packs[1] = {0x1008: 1000}
+    with run(more="charging: {max_soc: 90 %, voltage_offset: 0.6 V}\n") as gateway:
+        gateway.logged(r"charge limit 0.0 A: the state of charge .* \[soc\]")
+        tap.next(0x35C)
+        # 55.8 V, 0 A, 100 A and 46.4 V; 99 %; only discharge is enabled.
+        assert set(tap.all_of(0x351)) == {bytes.fromhex("2e02 0000 e803 d001")}
+        assert {data[:2] for data in tap.all_of(0x355)} == {bytes.fromhex("6300")}
+        assert {data[0] for data in tap.all_of(0x35C)} == {0x40}
 
 
 def test_a_state_folder_that_cannot_be_used_costs_warnings_and_nothing_else(run, tap):

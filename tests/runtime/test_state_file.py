@@ -2,21 +2,36 @@ import asyncio
 import json
 import logging
 import os
+from dataclasses import replace
 
 import pytest
 
-from bridge.battery.charge import Energy, Progress, Stage
+from bridge.battery.charge import Energy, FullCharge, Progress, SocCorrection, Stage
 from bridge.config.loader import load_config
 from bridge.control.settings import Charging
-from bridge.runtime.state_file import Kept, StateFile, decode
+from bridge.runtime.state_file import Kept, StateFile, decode, encode
 from tests.support.command import ROOT, example_config
 
 STORED = (ROOT / "tests/stored/state-1.json").read_bytes()
 KEPT = Kept(Progress(Stage.FLOAT, "as before the restart", 5400.5, 99.0), Energy(7.2e9, 6.8e9))
+STORED_SOC = (ROOT / "tests/stored/state-1-soc.json").read_bytes()
+KEPT_SOC = Kept(
+    replace(KEPT.progress, peak_soc=81.0, voltage=55.2),
+    KEPT.energy,
+    FullCharge(is_due=False, elapsed=86_400.0),
+    {
+        "tianpower-1": SocCorrection(58.3, 78.0, 0.00025, 259_200.0, 43_200.0, 67.2),
+        "tianpower-2": SocCorrection(60.0, 60.0),
+    },
+)
 
 
 def changed(**changes):
     return json.dumps(json.loads(STORED) | changes).encode()
+
+
+def with_correction(**changes):
+    return changed(soc={"a": json.loads(STORED_SOC)["soc"]["tianpower-1"] | changes})
 
 
 @pytest.fixture
@@ -34,6 +49,22 @@ def test_format_1_is_written_into_a_new_folder_and_no_draft_stays(tmp_path):
     path = tmp_path / "a/b/state.json"
     asyncio.run(StateFile(path).close(KEPT))
     assert (path.read_bytes(), list(path.parent.iterdir())) == (STORED, [path])
+
+
+def test_the_soc_and_the_full_charge_are_further_keys_of_format_1(path, caplog):
+    path.write_bytes(STORED_SOC)
+    assert (StateFile(path).kept, caplog.messages) == (KEPT_SOC, [])
+    assert encode(KEPT_SOC) == STORED_SOC
+
+
+def test_a_key_of_a_later_release_is_passed_over():
+    assert decode(changed(later={"a": 1})) == KEPT
+
+
+def test_the_corrections_of_a_large_bank_are_read_back():
+    correction = SocCorrection(100 / 3, 200 / 3, -1 / 3e5, 1e6 / 3, 1e5 / 3, 100 / 7)
+    kept = replace(KEPT, corrections={f"{'x' * 200}-{it}": correction for it in range(1000)})
+    assert decode(encode(kept)) == kept
 
 
 def test_a_write_that_fails_half_way_leaves_the_old_file(path, monkeypatch, caplog):
@@ -68,9 +99,13 @@ def test_a_missing_file_costs_a_warning(path, caplog):
         (changed(charged_joules=float("nan")), "damaged"),
         (changed(discharged_joules=-1), "damaged"),
         (changed(peak_soc="99"), "damaged"),
+        (changed(soc={"a": {}}), "damaged"),
+        (with_correction(soc=100.5), "damaged"),
+        (with_correction(counted=float("inf")), "damaged"),
+        (changed(full_charge_due="no"), "damaged"),
         (changed(version=0), "damaged"),
         (changed(version=2), "a later release wrote it, in format 2"),
-        (STORED + b" " * 4096, "over the limit of 4096 bytes"),
+        (STORED + b" " * 2**20, "over the limit of 1048576 bytes"),
     ],
     ids=len,
 )
@@ -106,6 +141,16 @@ def test_it_is_written_for_a_new_stage_and_else_every_15_minutes_if_anything_cha
     assert [file.is_due(counted, now) for now in (899.0, 900.0)] == [False, True]
     assert not file.is_due(KEPT, 1e6)
     assert file.is_due(Kept(Progress(), KEPT.energy), 1.0)
+
+
+def test_it_is_written_for_a_new_correction_but_not_as_the_soc_follows_its_bms(path):
+    def kept(bms_soc, soc):
+        return replace(KEPT, corrections={"a": SocCorrection(bms_soc, soc)})
+
+    file = StateFile(path)
+    asyncio.run(file.write(kept(50.0, 60.0), 0.0))
+    cases = [(20.0, 30.0), (50.0, 61.9), (50.0, 62.0), (50.0, 50.0)]
+    assert [file.is_due(kept(*case), 10.0) for case in cases] == [False, False, True, True]
 
 
 class TestItsPlace:

@@ -31,8 +31,10 @@ def built_in(name, **options):
 class Bench:
     """`requests` are (identifier, extended, hexadecimal data), sent at 0.5 s past each second."""
 
-    def __init__(self, profile, cells=16, requests=(), max_current=100.0, **settings):
-        self.line = Timeline(max_current=max_current, **settings)
+    def __init__(
+        self, profile, cells=16, requests=(), max_current=100.0, core=Timeline, **settings
+    ):
+        self.line = core(max_current=max_current, **settings)
         rating = replace(self.line.settings.rating, cells=cells)
         self.line.settings = replace(self.line.settings, rating=rating)
         self.schedule = CanSchedule(profile, Nameplate(rating, len(self.line.tracks)))

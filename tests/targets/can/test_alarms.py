@@ -9,10 +9,10 @@ from tests.targets.can.protocols import PROTOCOLS
 
 HOT = "temperature_high ambient_temperature_high switch_temperature_high "
 COLD = "temperature_low ambient_temperature_low "
-PACK_HIGH = "pack_voltage_high soc_high charger_fault "
+PACK_HIGH = "pack_voltage_high soc_high charger_fault charge_voltage_ignored "
 PACK_LOW = "pack_voltage_low soc_low "
 CHARGE = "charge_current_high current_high charge_limit_ignored "
-DISCHARGE = "discharge_current_high current_high "
+DISCHARGE = "discharge_current_high current_high discharge_limit_ignored "
 LINK = "bms_lost internal_link_fault gateway_stalled "
 HAZARD = "insulation_fault enclosure_fault critical_alarm "
 FAILURE = HAZARD + "bms_fault measurement_fault current_sign_fault soh_low cell_fault "

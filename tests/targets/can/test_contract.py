@@ -11,7 +11,7 @@ from bridge.battery.limits import Limit, Term
 from bridge.mapping.can.profile import CanProfile
 from bridge.mapping.catalog import built_in_profiles
 from tests.support.command import ROOT
-from tests.support.timeline import protection
+from tests.support.timeline import Regulated, protection
 from tests.targets.can.bench import Bench, built_in, identifiers, times
 from tests.targets.can.protocols import PROTOCOLS
 
@@ -260,6 +260,36 @@ def test_a_charge_is_requested_only_below_the_threshold_of_a_fresh_battery_that_
     assert requested(10)
     assert not any((requested(0), requested(5), requested(10, lost=True)))
     assert not requested(10, charge_current_limit=0.0)
+
+
+@pytest.mark.parametrize("name", [it for it in PROTOCOLS if "force_charge" in PROTOCOLS[it].fields])
+def test_a_request_for_a_charge_holds_until_3_points_above_its_threshold(name):
+    bench = bench_of(name, {"force_charge_below": 10}, core=Regulated)
+    socs, requests = (10.2, 9.8, 10.2, 9.8, 12.9, 13.0, 10.2, 9.8), []
+    for soc in socs:
+        bench.report(soc=soc)
+        bench.run(1)
+        requests.append(seen(name, bench)["force_charge"])
+    assert requests == [False, True, True, True, True, False, False, True]
+
+
+# The BMS's SOC, and what a field of whole per cents and one of hundredths make of it.
+NEAR_THE_ENDS = [
+    *((0.0, 0, 0), (0.004, 1, 0.01), (0.4, 1, 0.4)),
+    *((99.6, 99, 99.6), (99.996, 99, 99.99), (100.0, 100, 100)),
+]
+
+
+@every_profile
+@pytest.mark.parametrize("options", [{}, {"force_soc": True}], ids=["true", "forced"])
+def test_rule_4_soc_is_never_rounded_to_0_or_100(name, options):
+    for soc, whole, fine in NEAR_THE_ENDS:
+        bench = bench_of(name, options)
+        bench.report(soc=soc)
+        bench.run(0.9)
+        assert_sees(name, bench, soc=fine if name in ("sma-sunny-island", "byd-hvs") else whole)
+        if name in ("sma-sunny-island", "victron"):
+            assert struct.unpack_from("<HxxH", bench.latest()[0x355]) == (whole, round(100 * fine))
 
 
 def socs_during(name, bench, seconds):

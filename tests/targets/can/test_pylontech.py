@@ -13,11 +13,14 @@ VALUES = Timeline().hear(0.0).outputs()
 
 # The first two bytes of 0x359 for a protection; a warning sets the same bits two bytes on.
 ALARM_BYTES = {
-    "0200": ["cell_voltage_high", "pack_voltage_high", "soc_high", "charger_fault"],
+    "0200": [
+        *("cell_voltage_high", "pack_voltage_high", "soc_high", "charger_fault"),
+        "charge_voltage_ignored",
+    ],
     "0400": ["cell_voltage_low", "pack_voltage_low", "soc_low"],
     "0800": [name for name in ALARMS if name.endswith("temperature_high")],
     "1000": [name for name in ALARMS if name.endswith("temperature_low")],
-    "8000": ["discharge_current_high", "short_circuit"],
+    "8000": ["discharge_current_high", "short_circuit", "discharge_limit_ignored"],
     "0001": ["charge_current_high", "charge_limit_ignored"],
     "0000": ["pack_isolated"],  # a full pack does that daily, and no bit says so mildly
     "8001": ["current_high"],

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from bridge.battery.alarms import ALARMS, Alarm, Direction, Severity
 from bridge.battery.commands import Command
+from bridge.control.settings import Charging, ChargingMode
 from bridge.modbus.slave import Client
 from bridge.targets.served.limit_readers import POLLED_WITHIN
 from tests.support.served import DETAIL, Served
@@ -41,6 +42,38 @@ def read(served, addresses):
 @each_map
 def test_a_healthy_pack(name):
     assert read(Served(name).settle(), HEALTHY[name]) == list(HEALTHY[name].values())
+
+
+@pytest.mark.parametrize(
+    ("name", "address", "expected"),
+    [
+        ("growatt-rs485", 0x15, [1, 1, 99, 99, 100]),
+        ("voltronic-lib", 0x33, [1, 1, 99, 99, 100]),
+        ("bmser-hv", 0x2103, [1, 1, 99, 99, 100]),
+        ("byd-fronius", 303, [100, 100, 9960, 9999, 10000]),  # never under 1 %
+        ("sunspec", 40081, [1, 4, 996, 999, 1000]),
+    ],
+)
+def test_rule_4_soc_is_never_rounded_to_0_or_100(name, address, expected):
+    served = Served(name)
+    # In managed mode, nothing above 99 % would reach the map.
+    object.__setattr__(served.settings, "charging", Charging(ChargingMode.PASSTHROUGH))
+    socs = (0.004, 0.4, 99.6, 99.996, 100.0)
+    assert [served.settle(soc=soc).words(address)[0] for soc in socs] == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "alarm", "address", "bit"),
+    [
+        ("growatt-rs485", "charge_voltage_ignored", 0x22, 2),
+        ("growatt-rs485", "discharge_limit_ignored", 0x22, 4),
+        ("voltronic-lib", "charge_voltage_ignored", 0x37, 1),
+        ("bmser-hv", "charge_voltage_ignored", 0x2145, 0),
+        ("bmser-hv", "discharge_limit_ignored", 0x2140, 10),
+    ],
+)
+def test_an_ignored_limit_warns_of_high_voltage_or_current(name, alarm, address, bit):
+    assert Served(name).settle(alarms=[Alarm(alarm, Severity.WARNING)]).words(address) == [1 << bit]
 
 
 @each_map

@@ -215,7 +215,7 @@ def test_rule_9_a_read_checks_the_lease():
 @pytest.mark.parametrize(
     ("changes", "state", "status", "limits"),
     [
-        (cells_at(3.6, soc=100.0, alarms=[protection("cell_voltage_high")]), 3, 5, [0, 90]),
+        (cells_at(3.6, soc=100.0, alarms=[protection("cell_voltage_high")]), 3, 6, [0, 90]),
         (cells_at(2.8, soc=3.0, alarms=[protection("cell_voltage_low")]), 5, 2, [80, 0]),
         ({"alarms": [protection("insulation_fault")]}, 99, 6, [0, 0]),
         ({"charge_switch": False}, 3, 6, [0, 90]),
@@ -227,11 +227,19 @@ def test_rule_7_only_what_stops_both_directions_is_a_fault(changes, state, statu
     assert values(bank, "State", "ChaSt", "AChaMax", "ADisChaMax") == [state, status, *limits]
 
 
+def test_the_battery_is_full_and_at_100_only_once_it_floats():
+    served, top = Served(), cells_at(3.45, soc=100.0, current=0.0, cell_voltages=None)
+    assert values(battery(served.settle(**top)), "ChaSt", "SoC") == [6, 99]
+    served.hold(600, **DETAIL | top)
+    assert values(battery(served), "ChaSt", "SoC") == [5, 100]
+
+
 EVENTS = {
-    "cell_voltage_high pack_voltage_high": "OVER_VOLT",
+    "cell_voltage_high pack_voltage_high charge_voltage_ignored": "OVER_VOLT",
     "cell_voltage_low pack_voltage_low": "UNDER_VOLT",
     "charge_current_high current_high charge_limit_ignored": "OVER_CHARGE_CURRENT",
     "discharge_current_high current_high short_circuit": "OVER_DISCHARGE_CURRENT",
+    "discharge_limit_ignored": "OVER_DISCHARGE_CURRENT",
     " ".join(name for name in ALARMS if name.endswith("temperature_high")): "OVER_TEMP",
     " ".join(name for name in ALARMS if name.endswith("temperature_low")): "UNDER_TEMP",
     "soc_low": "UNDER_SOC_MIN",
