@@ -29,13 +29,14 @@ Options go under a target's `options`, as in `options: {force_soc: true}`.
 `zero_current`, `force_soc` and `force_charge_below` work around an inverter's faults, and are off
 by default. SOC 0 % and a charge request can both start a charge from the grid, so they are sent
 only while the BMS's data is fresh and CCL is above 0. With both directions barred, the true SOC is
-sent. The request ends as soon as SOC is back at the threshold.
+sent. The request holds until SOC is 3 points above the threshold.
 
 SOC 100 % lifts the inverter's own low-SOC cut-off, so it is sent only while the data is fresh and
 the battery itself bars charging. The true SOC is sent during a discharge grace and on a stop, and
 when CCL is 0 only because a pack is lost or not yet heard, or because the limit has yet to ramp up.
 An inverter that ignores CCL 0 can then go on charging. If a pack that still answers and carries
-the load bars charging, 100 % is sent even though another is silent.
+the load bars charging, 100 % is sent even though another is silent. A stop at `max_soc` or
+`min_soc` counts as the battery's own, so `force_soc` sends it as 100 % or 0 %.
 
 `zero_current` replaces only a limit that would go out as 0 A, and that much may go on flowing after
 the battery has said stop. The enable flags still go off where the protocol has them. `byd-hvs`,
