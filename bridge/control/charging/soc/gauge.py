@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from bridge.battery.charge import SocCorrection
 from bridge.battery.chemistry import Chemistry
 from bridge.control.belief.pack_track import PackTrack
+from bridge.control.belief.soc import LARGE_STEP
 from bridge.control.charging.sample import Sample
 from bridge.control.charging.soc.anchors import (
     LEAD,
@@ -29,9 +30,11 @@ _DAY = 86_400.0
 ROUND = 1.0
 # For how long the cells must show a bound.
 DWELL = 60.0
-# In points. More than the first between two readings is a reset of the BMS, and so is a rise of
-# more than the second while it was not heard.
+# In points. A step this much larger than what can have flowed is a reset of the BMS. So is any rise
+# of more than the second, since a BMS that was not heard may have been full meanwhile.
 RESET_STEP, RESET_RISE = 2.0, 10.0
+# In points a second: the most that can flow, 1.8 C.
+FASTEST = 0.05
 # In points a second, at which a correction reaches the inverter.
 SLEW = 0.25
 # A drift is learnt from stretches of at least the first length, over at most the second.
@@ -67,6 +70,9 @@ def gauges_after(
     after = dict(before)
     for track in fresh:
         gauge, soc = before.get(track.name), track.number("soc") or 0.0
+        if track.soc_step and gauge and not _is_unbroken(gauge, now, settings):
+            # That SOC is from before the outage, and the step from it would look like a reset.
+            continue
         is_due = not gauge or gauge.at is None or now >= gauge.at + ROUND
         if is_due or (gauge and soc != gauge.correction.bms_soc):
             seen = evidence_of(track, sample, settings)
@@ -80,6 +86,18 @@ def socs_of(gauges: Mapping[str, Gauge], tracks: Iterable[PackTrack]) -> dict[st
     return {name: gauge.soc for name, gauge in known if gauge and gauge.at is not None}
 
 
+def _is_unbroken(gauge: Gauge, now: float, settings: ControlSettings) -> bool:
+    return gauge.at is not None and now < gauge.at + ROUND + settings.stale_after
+
+
+def _has_reset(gauge: Gauge, bms_soc: float, now: float) -> bool:
+    step, offset = bms_soc - gauge.correction.bms_soc, gauge.soc - gauge.correction.bms_soc
+    flowed = math.inf if gauge.at is None else FASTEST * (now - gauge.at)
+    # A small step may be one false reading, which must not cost a large correction.
+    least = min(max(abs(offset) / 2, RESET_STEP), LARGE_STEP)
+    return abs(step) > least + flowed or step > RESET_RISE
+
+
 def _gauge_after(
     before: Gauge | None,
     bms_soc: float,
@@ -89,18 +107,19 @@ def _gauge_after(
 ) -> Gauge:
     chemistry, gauge = settings.rating.chemistry, before or Gauge(SocCorrection(bms_soc, bms_soc))
     seconds = 0.0 if gauge.at is None else now - gauge.at
-    step, was_heard = bms_soc - gauge.correction.bms_soc, gauge.at is not None
-    if was_heard and seconds < ROUND + settings.stale_after:
-        has_reset = abs(step) > RESET_STEP
-    else:
-        gauge, has_reset = Gauge(gauge.correction), step > RESET_RISE
+    is_unbroken, has_reset = _is_unbroken(gauge, now, settings), _has_reset(gauge, bms_soc, now)
+    if not is_unbroken:
+        gauge = Gauge(gauge.correction, gauge.at)
     if has_reset:
-        correction = replace(gauge.correction, bms_soc=bms_soc, soc=bms_soc)
+        # After an outage the step may hide a charge, which would be learnt as a drift.
+        counted = gauge.correction.counted if is_unbroken else None
+        correction = replace(gauge.correction, bms_soc=bms_soc, soc=bms_soc, counted=counted)
         # Only as much of the step is smoothed as was ours: the rest is the BMS's own news.
-        ours = abs(gauge.soc - gauge.correction.bms_soc) if was_heard else 0.0
+        ours = 0.0 if gauge.at is None else abs(gauge.soc - gauge.correction.bms_soc)
         pending = min(max(gauge.soc - bms_soc, -ours), ours)
     else:
-        correction = _followed(gauge.correction, bms_soc, seen, seconds)
+        # The present current says nothing of an outage.
+        correction = _followed(gauge.correction, bms_soc, seen if is_unbroken else None, seconds)
         pending = gauge.pending
     pending = math.copysign(max(abs(pending) - SLEW * seconds, 0.0), pending)
 
@@ -122,7 +141,9 @@ def _followed(
         # The BMS has run out of its range, so the count goes on here.
         step = seen.current * seconds / 36 / seen.capacity
     since_full = before.since_full + seconds
-    drifted = before.drift * seconds if abs(before.drift) * since_full <= MOST_DRIFTED else 0.0
+    # Full stays full until the BMS counts down, or 100 % would never be sent.
+    drifts = before.soc < 100 and abs(before.drift) * since_full <= MOST_DRIFTED
+    drifted = before.drift * seconds if drifts else 0.0
     # Rule 4: counting alone leads neither to 0 nor to 100.
     lowest, highest = min(1.0, bms_soc, before.soc), max(99.0, bms_soc, before.soc)
     soc = min(max(before.soc + step + drifted, lowest), highest)
