@@ -40,6 +40,9 @@ def within_window(
 ) -> tuple[BankState, Extremes]:
     soc = sent_soc(state.measurements, state.progress)
     extremes, least, most = before.after(soc), settings.charging.min_soc, settings.charging.max_soc
+    if Term.STALE in state.discharge_current.terms:
+        # Rule 13: the SOC rises when the emptiest pack falls silent, but that pack may conduct.
+        extremes = replace(extremes, trough=min(extremes.trough, before.trough))
     state = replace(
         state, measurements={**state.measurements, "soc": soc}, soc_trough=extremes.trough
     )
