@@ -23,12 +23,12 @@ def watch_discharge(
     rating, limit = settings.rating, state.discharge_current.value
     # A current in doubt starts nothing.
     current = -(sample.current or 0.0)
-    is_empty = (
-        number(state.measurements, "cell_voltage_min") or 0.0
-    ) < rating.chemistry.discharge_cutoff
+    lowest = number(state.measurements, "cell_voltage_min") or 0.0
     idle = LEAST_TELLING_CURRENT * sample.packs + STANDBY_CURRENT
-    offset = LEAST_CURRENT * sample.packs if is_empty else idle
-    goes_on = before.voltage is not None and (not limit or current > tolerated(limit, offset))
+    offset = LEAST_CURRENT * sample.packs if lowest < rating.chemistry.discharge_cutoff else idle
+    # At DCL 0 it is the voltage limit that keeps the current away, but passthrough only warns.
+    is_held = not limit and settings.is_managed
+    goes_on = before.voltage is not None and (is_held or current > tolerated(limit, offset))
     if not goes_on and (waiting := timed(before, current, limit, offset, sample.seconds, settings)):
         return waiting
     if limit:
