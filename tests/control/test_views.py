@@ -1,7 +1,12 @@
+import pytest
+
 from bridge.battery.alarms import Direction
+from bridge.battery.charge import Progress, SocCorrection, Stage
 from bridge.battery.status import Link
+from bridge.control.charging.soc.gauge import Gauge
+from bridge.control.regulator import Memory
 from bridge.control.views import pack_views
-from tests.support.timeline import Timeline, protection, warning
+from tests.support.timeline import Regulated, Timeline, protection, warning
 
 
 def views(line, now, started=0.0):
@@ -34,3 +39,15 @@ def test_a_pack_without_a_whole_reading_shows_nothing_and_is_waited_for_from_the
 def test_the_nameplate_is_that_of_all_packs_under_the_banks_own_maximum():
     plate = Timeline("ab", bank={Direction.CHARGE: 150.0}).settings.nameplate
     assert [plate.packs, *map(plate.max_current, Direction.BOTH)] == [2, 150, 200]
+
+
+@pytest.mark.parametrize(("stage", "full"), [(Stage.BULK, 99), (Stage.FLOAT, 100)])
+def test_each_pack_shows_its_corrected_soc_and_100_only_once_the_charge_has_ended(stage, full):
+    memory = Memory(Progress(stage), gauges={"a": Gauge(SocCorrection(90.0, 78.0))})
+    line = Regulated("ab", memory=memory)
+    line.run(1, {"a": {"soc": 90.0}, "b": {"soc": 100.0}}, capacity_remaining=95.0)
+    shown = pack_views(list(line.tracks.values()), line.settings, 0.0, 1.0, line.memory)
+    assert [(it.values["soc"], it.values["capacity_remaining"]) for it in shown] == [
+        (78, 78),
+        (full, 95),
+    ]

@@ -3,8 +3,10 @@
 import pytest
 
 from bridge.battery.limits import Term
+from bridge.control.backstops.overrun import Overrun, watch
 from bridge.control.settings import Charging, ChargingMode
-from tests.support.timeline import Regulated, cells_at, warning
+from tests.control.lines import sampled, slow
+from tests.support.timeline import Regulated, Timeline, cells_at, probes_at, warning
 
 IGNORED = {warning("charge_limit_ignored")}
 
@@ -156,3 +158,66 @@ def test_passthrough_warns_for_as_long_as_it_lasts_and_leaves_cvl_alone():
     state = line.hold(10, **barred(5.0))
     assert (state.alarms, state.charge_voltage.value) == (IGNORED, 56)
     assert not line.hold(1, **barred(0.0)).alarms
+
+
+def watched(before, limit, current, seconds=0.0, packs="a", **changes):
+    line = Timeline(packs)
+    return watch(before, limit, sampled(line, seconds, current=current, **changes), line.settings)
+
+
+@pytest.mark.parametrize(
+    ("limit", "current", "voltage"),
+    [(10.0, 60.0, 53.712), (10.0, 30.0, 53.808), (10.0, 13.0, 54), (50.0, 60.0, 54)],
+)
+def test_a_cut_of_ccl_is_passed_on_at_once_as_far_as_the_current_is_above_it(
+    limit, current, voltage
+):
+    after = watched(Overrun(asked=40.0, voltage=54.0), limit, current)
+    assert (after.asked, after.voltage) == (limit, pytest.approx(voltage))
+
+
+def test_the_first_step_notes_the_limit_so_that_only_a_later_cut_is_passed_on():
+    assert watched(Overrun(15.0, 50.0), 40.0, 60.0) == Overrun(asked=40.0, voltage=52.5)
+
+
+@pytest.mark.parametrize(
+    ("limit", "cell", "rests"), [(0.0, 3.511, True), (0.0, 3.51, False), (5.0, 3.511, False)]
+)
+def test_at_ccl_0_cvl_does_not_rise_beside_a_full_cell(limit, cell, rests):
+    after = watched(Overrun(voltage=54.0), limit, -5.0, 1.0, **cells_at(3.35, cell))
+    assert (after.voltage == 54) is rests
+
+
+class TestALeak:
+    def test_into_frozen_cells_is_stopped_once_it_adds_up_to_half_a_per_cent(self):
+        line, frost = slow(Regulated()), probes_at(-5.0, current=1.9)
+        *patient, last = [line.hear(10.0 * it, **frost) for it in range(113)]
+        assert not any(state.alarms for state in patient)
+        assert (last.alarms, last.charge_voltage.value) == (IGNORED, 52.5)
+
+    @pytest.mark.parametrize(
+        ("packs", "limit", "current", "leaked"),
+        [
+            ("a", 0.0, 1.25, 0.002),
+            ("ab", 0.0, 1.25, 0.002),
+            ("a", 0.0, 50.0, 0.003),
+            ("ab", 0.0, 50.0, 0.003),
+            ("a", 0.0, -5.0, 0.001),
+            ("a", 10.0, 11.75, 0.0015),
+            ("a", 10.0, 11.25, 0),
+        ],
+    )
+    @pytest.mark.parametrize("voltage", [None, 54.0])
+    def test_counts_the_trickle_past_the_limit_and_at_ccl_0_outlasts_a_cloud(
+        self, packs, limit, current, leaked, voltage
+    ):
+        after = watched(Overrun(voltage=voltage, leaked=0.001), limit, current, 360.0, packs)
+        assert after.leaked == pytest.approx(leaked)
+
+    @pytest.mark.parametrize(("leaked", "is_timed"), [(0.00499, False), (0.005, True)])
+    def test_then_counts_like_any_excess(self, leaked, is_timed):
+        assert (watched(Overrun(leaked=leaked), 0.0, 1.9).excess_time is not None) is is_timed
+
+    def test_is_still_known_once_cvl_steers(self):
+        after = watched(Overrun(15.0, leaked=0.006), 0.0, 1.9)
+        assert after == Overrun(voltage=52.5, leaked=0.006)

@@ -1,13 +1,16 @@
 """Bulk, absorption and float, and the CVL that goes with them."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
 
 from bridge.battery.charge import Energy, Progress, Stage
+from bridge.battery.chemistry import CHEMISTRIES
 from bridge.battery.limits import Term
 from bridge.control.regulator import Memory
 from bridge.control.settings import Charging
+from tests.control.lines import rated, slow
 from tests.support.timeline import Regulated, cells_at
 
 TOP = cells_at(3.45, current=20.0, soc=99.0)
@@ -153,6 +156,77 @@ class TestBackToBulk:
         assert (stage(state), state.charge_voltage.value) == (Stage.BULK, 55.2)
 
 
+class TestBalancing:
+    @pytest.mark.parametrize(
+        ("spread", "charging", "minutes"),
+        [
+            (0.01, Charging(), 10),
+            (0.03, Charging(), 10),
+            (0.031, Charging(), 120),
+            (0.08, Charging(), 120),
+            (0.08, Charging(balance_spread=0.08), 10),
+        ],
+    )
+    def test_absorption_waits_for_the_spread_until_its_time_is_up(self, spread, charging, minutes):
+        line, values = slow(Regulated(charging=charging)), cells_at(3.42, 3.42 + spread)
+        stages = [stage(line.hear(600.0 * it, current=0.0, **values)) for it in range(13)]
+        assert 10 * stages.index(Stage.FLOAT) == minutes
+
+    def test_it_ends_as_soon_as_the_cells_are_level(self):
+        line = Regulated(charging=Charging(tail_time=2.0))
+        assert stage(line.hold(5, **TAIL | cells_at(3.42, 3.5))) is Stage.ABSORPTION
+        assert stage(line.hold(1, **TAIL)) is Stage.FLOAT
+
+
+class TestALowCvlFromTheBms:
+    @pytest.mark.parametrize(
+        ("asked", "expected"), [(53.2, Stage.BULK), (53.6, Stage.BULK), (53.7, Stage.ABSORPTION)]
+    )
+    def test_at_or_below_float_is_not_the_top(self, asked, expected):
+        values = cells_at(asked / 16, current=0.0, charge_voltage_limit=asked)
+        assert stage(Regulated().hold(1, **values)) is expected
+
+    def test_the_charge_goes_on_when_the_bms_allows_it(self):
+        line, held = slow(Regulated()), cells_at(3.325, current=0.0, soc=85.0)
+        for at in (0.0, 2700.0, 5400.0):
+            assert line.hear(at, **held, charge_voltage_limit=53.2).charge_voltage.value == 53.2
+        state = line.hear(5401.0, **held, charge_voltage_limit=57.6)
+        assert (stage(state), state.charge_voltage.value) == (Stage.BULK, 55.2)
+
+    def test_a_charge_voltage_that_the_user_has_set_to_float_is_the_top(self):
+        line = rated(Regulated(), chemistry=replace(CHEMISTRIES["lfp"], charge_voltage=3.35))
+        assert stage(line.hold(1, **cells_at(3.35, current=0.0))) is Stage.ABSORPTION
+
+    @pytest.mark.parametrize("seconds", [1, 3], ids=["absorption", "float"])
+    @pytest.mark.parametrize(("asked", "resumes"), [(53.7, False), (54.15, False), (54.17, True)])
+    def test_a_charge_that_it_cut_short_is_taken_up_again(self, seconds, asked, resumes):
+        line, values = Regulated(charging=Charging(tail_time=2.0)), cells_at(3.375, current=0.0)
+        line.run(seconds, **values, charge_voltage_limit=54.0)
+        cause = line.hold(1, **values, charge_voltage_limit=asked).progress.cause
+        assert (cause == f"the charge may now go on to {asked} V") is resumes
+
+
+class TestASavedStage:
+    @pytest.mark.parametrize("saved", [Stage.ABSORPTION, Stage.FLOAT])
+    @pytest.mark.parametrize(
+        ("cell", "soc", "stays"), [(3.329, 89.9, False), (3.33, 60.0, True), (3.3, 90.0, True)]
+    )
+    def test_gives_way_to_a_battery_that_is_not_full(self, saved, cell, soc, stays):
+        line = Regulated(memory=Memory(Progress(saved, "saved")))
+        progress = line.hold(1, **cells_at(cell, soc=soc)).progress
+        anew = (Stage.BULK, "the battery is not full after the restart")
+        assert (progress.stage, progress.cause) == ((saved, "saved") if stays else anew)
+
+    def test_bulk_keeps_its_cause(self):
+        line = Regulated(memory=Memory(Progress(Stage.BULK, "saved")))
+        assert line.hold(1).progress.cause == "saved"
+
+    def test_is_doubted_only_at_the_start(self):
+        line = Regulated(memory=Memory(Progress(Stage.FLOAT)))
+        line.run(1, **cells_at(3.34))
+        assert stage(line.hold(1, **cells_at(3.3))) is Stage.FLOAT
+
+
 class TestTheWayDownToFloat:
     def test_takes_half_an_hour_and_stops_at_float(self):
         states = floating().run(1900, **TOP | {"current": 0.0})
@@ -210,6 +284,12 @@ class TestACellRunsAhead:
         assert limits[30] - limits[130] == pytest.approx(100 * 0.03 * 0.05)
         assert limits[-1] == pytest.approx(54.26 - 0.64, abs=0.002)
         assert states[-1].charge_voltage.reason is Term.CELL_VOLTAGE
+
+    @pytest.mark.parametrize("packs", ["a", "ab"])
+    def test_cvl_starts_from_the_voltage_at_the_current_that_the_curve_allows(self, packs):
+        """The curve allows 8 A of the 50, and the other 42 A add 0.4032 V."""
+        state = Regulated(packs).hold(1, **self.AHEAD | {"current": 50.0})
+        assert state.charge_voltage.value == pytest.approx(54.26 - 0.4032 + 0.32)
 
     def test_cvl_stops_at_float(self):
         assert Regulated().hold(60, **cells_at(3.33, 3.6)).charge_voltage.value == 53.6

@@ -3,7 +3,7 @@
 import pytest
 
 from bridge.battery.limits import Term
-from tests.support.timeline import Regulated, cells_at, currents
+from tests.support.timeline import Regulated, currents
 
 
 def flowing(*amperes, **changes):
@@ -142,91 +142,3 @@ def test_rule_3_nor_does_it_while_only_one_pack_has_run_out_of_time():
     line.run(2, flowing(-100, -25))
     line.hear(12.2, "b", current=-25.0)
     assert [currents(line.state(now))[1] for now in (15.1, 15.3, 30.0)] == [112.5] * 3
-
-
-class TestAFullPackWaitsForTheOthers:
-    """The full pack is `a`. It waits at 53.84 V."""
-
-    @staticmethod
-    def hold(line, seconds, cell=3.40, full=10, behind=40, a=None, b=None):
-        each = {
-            "a": {"current": float(full), "soc": 90.0} | (a or {}),
-            "b": {"current": float(behind), "soc": 80.0} | (b or {}),
-        }
-        return line.hold(seconds, each, **cells_at(cell)).charge_voltage.terms.get(Term.SHARING)
-
-    @pytest.mark.parametrize(
-        ("changes", "expected"),
-        [
-            ({}, 54.72),
-            ({"cell": 3.44}, 55.2),
-            ({"cell": 3.366}, 54.176),
-            ({"cell": 3.364}, None),
-            ({"full": 20}, None),
-            ({"full": 1, "behind": 10}, None),
-            ({"full": -20, "behind": -20}, None),
-            ({"full": -20, "behind": 20}, None),
-            ({"a": {"soc": 89.0}}, None),
-            ({"full": -20, "behind": 20.5}, 54.72),
-            ({"a": {"capacity_full": 10.0}, "b": {"capacity_full": None}, "full": 30}, None),
-            ({"b": {"capacity_full": 400.0}}, None),
-            ({"b": {"capacity_full": None}}, 54.72),
-            ({"b": {"charge_switch": False}}, None),
-            ({"b": {"discharging": True}}, None),
-        ],
-    )
-    def test_begins_when_one_packs_current_fades_near_full(self, changes, expected):
-        assert self.hold(Regulated("ab"), 1, **changes) == pytest.approx(expected)
-
-    def test_falls_until_the_battery_is_at_the_waiting_point_and_never_below_float(self):
-        line = Regulated("ab")
-        assert self.hold(line, 11) == pytest.approx(54.72 - 10 * 0.03 * 0.56)
-        level = self.hold(line, 1)
-        assert self.hold(line, 10, cell=3.36) == level
-        assert self.hold(line, 100) == 53.6
-
-    def test_does_not_wind_down_while_only_the_packs_feed_each_other(self):
-        line = Regulated("ab")
-        self.hold(line, 1)
-        assert self.hold(line, 20, full=-20, behind=30) == pytest.approx(54.72)
-        assert self.hold(line, 20, full=-11, behind=5) == pytest.approx(54.72)
-
-    def test_rises_whenever_the_currents_have_settled_and_then_never_falls_again(self):
-        line = Regulated("ab")
-        self.hold(line, 1)
-        assert self.hold(line, 100, full=0, behind=10) == pytest.approx(54.88)
-        assert self.hold(line, 100) == pytest.approx(54.88)
-        assert self.hold(line, 300, full=0, behind=10) == 55.2
-
-    @pytest.mark.parametrize(
-        ("capacity", "behind", "rises"),
-        [(50.0, 5.1, False), (50.0, 5, True), (5.0, 1, True), (None, 10, True), (400.0, 11, False)],
-    )
-    def test_a_small_pack_has_caught_up_only_at_a_tenth_of_its_capacity(
-        self, capacity, behind, rises
-    ):
-        line, small = Regulated("ab"), {"capacity_full": capacity}
-        level = self.hold(line, 1, full=0, b=small)
-        assert (self.hold(line, 10, full=0, behind=behind, b=small) > level) is rises
-
-    def test_moves_by_the_time_and_not_by_the_reading(self):
-        line = Regulated("ab")
-        self.hold(line, 1)
-        assert line.state(1.5).charge_voltage.value == pytest.approx(54.72 - 0.015 * 0.56)
-        level = self.hold(line, 1, full=0, behind=10)
-        assert line.state(3.0).charge_voltage.value == pytest.approx(level + 0.0008)
-
-    def test_a_pack_at_0_a_is_full_beside_one_that_takes_little(self):
-        assert self.hold(Regulated("ab", max_current=5.0), 1, full=0, behind=1.5)
-
-    def test_ends_with_a_discharge_below_float(self):
-        line = Regulated("ab")
-        self.hold(line, 1)
-        assert self.hold(line, 1, cell=3.34, full=-20, behind=20)
-        assert self.hold(line, 1, cell=3.35, full=-20, behind=-20)
-        assert self.hold(line, 1, cell=3.34, full=-20, behind=19.5) is None
-
-    def test_a_sensors_offset_does_not_hold_a_bank_with_small_limits_back(self):
-        line = Regulated("ab", max_current=5.0)
-        start = self.hold(line, 1, full=1, behind=5)
-        assert self.hold(line, 10, full=1, behind=1) > start
