@@ -67,6 +67,7 @@ def regulate(
     holds: Iterable[Term] = (),
 ) -> Memory:
     """`holds` are reasons from outside the battery to keep both currents at 0."""
+    usual = settings.rating.pack_voltage(settings.rating.chemistry.charge_voltage)
     settings = aimed(settings, memory.full_charge, memory.float_level)
     comeback = memory.comeback.at(now, settings.stale_after)
     roster = Roster.of(tracks, settings, first_heard(tracks, started), now, comeback.packs)
@@ -80,7 +81,7 @@ def regulate(
     sample = sample_of(roster.fresh, state, seconds) if roster.fresh else None
     state, sharing = _shared(state, memory, roster, settings, now)
     if sample:
-        memory = _charged(memory, roster, sample, now, settings)
+        memory = _charged(memory, roster, sample, usual, now, settings)
     if settings.is_managed:
         state = _staged(state, memory)
     measured = roster.measured(settings.stale_after)
@@ -118,10 +119,15 @@ def _shared(
 
 
 def _charged(
-    memory: Memory, roster: Roster, sample: Sample, now: float, settings: ControlSettings
+    memory: Memory,
+    roster: Roster,
+    sample: Sample,
+    usual: float,
+    now: float,
+    settings: ControlSettings,
 ) -> Memory:
     before = memory.progress if memory.state else resumed(memory.progress, sample, settings)
-    after = advance(before, sample, settings)
+    after = advance(before, sample, settings, usual)
     full_charge, progress = scheduled(memory.full_charge, before, after, sample.seconds, settings)
     gauges = gauges_after(memory.gauges, roster.fresh, sample, now, settings)
     return replace(

@@ -1,5 +1,6 @@
 """Bulk, absorption and float. One stage serves the whole bank, since its packs share a voltage."""
 
+import math
 from dataclasses import replace
 
 from bridge.battery.alarms import Direction
@@ -19,9 +20,14 @@ ALLOWS_MORE = 0.01
 BELOW_FLOAT, NEARLY_FULL_SOC = 0.02, 90.0
 
 
-def advance(progress: Progress, sample: Sample, settings: ControlSettings) -> Progress:
+def advance(
+    progress: Progress, sample: Sample, settings: ControlSettings, usual: float = math.inf
+) -> Progress:
+    """`usual` is the everyday CVL. A charge to a higher one, which the inverter may never reach,
+    has its absorption time from there on."""
+    is_at_the_top = _has_reached(min(sample.charge_voltage, usual), sample, settings)
     if progress.stage is Stage.BULK:
-        if not _is_at_the_top(sample, settings) or _is_held_back(sample, settings):
+        if not is_at_the_top or _is_held_back(sample, settings):
             return progress
         reached = f"the highest cell has reached {sample.highest_cell:.3f} V"
         return Progress(Stage.ABSORPTION, reached, 0.0, sample.soc, voltage=sample.charge_voltage)
@@ -38,7 +44,7 @@ def advance(progress: Progress, sample: Sample, settings: ControlSettings) -> Pr
         return Progress(Stage.BULK, cause)
     if progress.stage is Stage.FLOAT:
         return replace(progress, elapsed=progress.elapsed + sample.seconds)
-    return _absorb(progress, sample, settings) if _is_at_the_top(sample, settings) else progress
+    return _absorb(progress, sample, settings) if is_at_the_top else progress
 
 
 def resumed(progress: Progress, sample: Sample, settings: ControlSettings) -> Progress:
@@ -56,9 +62,9 @@ def _is_held_back(sample: Sample, settings: ControlSettings) -> bool:
     return asked <= rating.pack_voltage(floating) and asked < rating.pack_voltage(full)
 
 
-def _is_at_the_top(sample: Sample, settings: ControlSettings) -> bool:
+def _has_reached(voltage: float, sample: Sample, settings: ControlSettings) -> bool:
     rating = settings.rating
-    goal = max(sample.charge_voltage / rating.cells, rating.chemistry.float_voltage)
+    goal = max(voltage / rating.cells, rating.chemistry.float_voltage)
     top = goal - NEAR_THE_TOP
     # A cell that runs ahead keeps the pack from the top. Under a large current, though, a high
     # cell may only have a bad joint.
@@ -83,7 +89,8 @@ def _need_for_charge(progress: Progress, sample: Sample, settings: ControlSettin
 
 def _absorb(progress: Progress, sample: Sample, settings: ControlSettings) -> Progress:
     tail = summed(sample, settings, settings.tail_current_of)
-    has_tailed = sample.current is not None and sample.current <= tail
+    is_small = sample.current is not None and sample.current <= tail
+    has_tailed = is_small and _has_reached(sample.charge_voltage, sample, settings)
     elapsed = progress.elapsed + sample.seconds
     at_tail = progress.at_tail + sample.seconds if has_tailed else 0.0
     is_balanced = sample.spread <= settings.charging.balance_spread

@@ -26,12 +26,19 @@ USUAL_OVER = 8.0
 SPREAD_GROWTH = 0.02
 # In C: what each pack may then take, and less as its highest cell rises.
 SLOW_RATE = 0.1
+# In C. A spread is compared with an earlier one only if the current has not risen by more.
+SAME_RATE = 0.05
+
+
+class Spread(NamedTuple):
+    volts: float
+    rate: float
 
 
 @dataclass(frozen=True, slots=True)
 class SlowFinish:
     # What is usual for each pack: its spread, and its C-rate as a share of the fastest one's.
-    spreads: Mapping[str, float] = field(default_factory=dict)
+    spreads: Mapping[str, Spread] = field(default_factory=dict)
     shares: Mapping[str, float] = field(default_factory=dict)
     current: float | None = None
 
@@ -56,8 +63,8 @@ def slow_finish_after(
     fastest = max(pack.rate for pack in packs)
     shares = _usual_shares(before.shares, packs, sample.seconds)
     if all(pack.soc < WATCHED_FROM for pack in packs):
-        return SlowFinish({pack.name: pack.spread for pack in packs}, shares)
-    spreads = {it.name: min(it.spread, before.spreads.get(it.name, it.spread)) for it in packs}
+        return SlowFinish({pack.name: Spread(pack.spread, pack.rate) for pack in packs}, shares)
+    spreads = {pack.name: _usual_spread(before.spreads.get(pack.name), pack) for pack in packs}
     after = SlowFinish(spreads, shares)
     is_high = sample.highest_cell > settings.rating.chemistry.float_voltage
     if before.current is None:
@@ -80,6 +87,13 @@ def _pack(track: PackTrack, socs: Mapping[str, float], settings: ControlSettings
     return _Pack(track.name, soc, spread, current / capacity, allowed - current)
 
 
+def _usual_spread(before: Spread | None, pack: _Pack) -> Spread:
+    """When a cloud has passed, the cells' resistances part them again."""
+    if before and before.volts < pack.spread and pack.rate <= before.rate + SAME_RATE:
+        return before
+    return Spread(pack.spread, pack.rate)
+
+
 def _usual_shares(
     before: Mapping[str, float], packs: Sequence[_Pack], seconds: float
 ) -> Mapping[str, float]:
@@ -95,7 +109,7 @@ def _usual_shares(
 def _is_filling_up(packs: Sequence[_Pack], usual: SlowFinish) -> bool:
     paces = {pack.name: pack.rate / usual.shares.get(pack.name, 1.0) for pack in packs}
     return any(
-        pack.spread > usual.spreads[pack.name] + SPREAD_GROWTH
+        pack.spread > usual.spreads[pack.name].volts + SPREAD_GROWTH
         or (pack.soc >= NEARLY_FULL and paces[pack.name] < FADED * max(paces.values()))
         for pack in packs
     )

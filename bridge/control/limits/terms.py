@@ -109,12 +109,13 @@ def parallel_limit(
     """
     carrying = members(tracks, direction)
     scales = multiples(carrying, direction, settings)
+    # An empty pack takes nearly all that the bank is given, and a heater the same in any pack.
+    fixed = {Term.RECOVERY: 1, Term.HEATER: len(carrying)}
     terms: dict[Term, float] = {}
     weakest: dict[Term, PackTrack] = {}
     for track in carrying:
         for term, own in pack_limit(track, direction, settings, now).terms.items():
-            # An empty pack takes nearly all that the bank is given.
-            value = own if term is Term.RECOVERY else own * scales[track.name]
+            value = own * fixed.get(term, scales[track.name])
             if value < terms.get(term, math.inf):
                 terms[term], weakest[term] = value, track
     del weakest[Term.CONFIGURED]

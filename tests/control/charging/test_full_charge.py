@@ -72,7 +72,7 @@ def test_it_charges_past_max_soc_and_floats_until_the_next_is_due():
         cvl = round(state.charge_voltage.value, 2)
         return state.progress.stage, cvl, state.charge_current.value > 0
 
-    assert at(0, 3.45) == (Stage.BULK, 56.8, True)
+    assert at(0, 3.41) == (Stage.BULK, 56.8, True)
     assert at(100, 3.55) == (Stage.ABSORPTION, 56.8, True)
     assert at(699, 3.55) == (Stage.ABSORPTION, 56.8, True)
     assert at(700, 3.55) == (Stage.FLOAT, 56.8, True)
@@ -81,6 +81,14 @@ def test_it_charges_past_max_soc_and_floats_until_the_next_is_due():
     assert at(21_599, 3.35) == (Stage.FLOAT, 53.6, False)
     assert at(21_600, 3.35)[0] is Stage.BULK
     assert at(21_601, 3.35) == (Stage.BULK, 56.8, True)
+
+
+def test_one_that_the_inverter_cannot_reach_ends_with_the_absorption_time():
+    line = slow(Regulated(charging=CHARGING))
+    values = cells_at(3.5, current=0.0, soc=99.0, charge_voltage_limit=57.6)
+    stages = [line.hear(now, **values).progress.stage for now in (0, 3600, 7199, 7200)]
+    assert stages == [Stage.ABSORPTION] * 3 + [Stage.FLOAT]
+    assert not line.memory.full_charge.is_due
 
 
 def test_rule_13_it_stays_within_what_the_bms_asks_for():

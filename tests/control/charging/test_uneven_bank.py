@@ -5,12 +5,12 @@ import math
 import pytest
 
 from bridge.battery.limits import Term
-from bridge.control.charging.uneven_bank import SlowFinish, slow_finish_after
+from bridge.control.charging.uneven_bank import SlowFinish, Spread, slow_finish_after
 from bridge.control.settings import Charging, ChargingMode
 from tests.control.lines import sampled
 from tests.support.timeline import Regulated, Timeline, cells_at, own_pack
 
-USUAL = SlowFinish({"a": 0.01, "b": 0.01}, {"a": 1.0, "b": 1.0})
+USUAL = SlowFinish(dict.fromkeys("ab", Spread(0.01, 0.5)), {"a": 1.0, "b": 1.0})
 SLOW = SlowFinish(USUAL.spreads, USUAL.shares, 20.0)
 
 
@@ -50,6 +50,15 @@ def test_it_begins_when_the_current_of_a_nearly_full_pack_fades(a, b, is_slow):
 def test_it_begins_when_a_cell_pulls_away_from_its_pack(soc, spread, is_slow):
     result = after(USUAL, pack(50.0, soc), pack(50.0, 60.0, spread=spread))
     assert (result.current is not None) is is_slow
+
+
+@pytest.mark.parametrize(("earlier", "is_slow"), [(2.0, False), (44.0, False), (45.0, True)])
+def test_a_spread_that_comes_with_the_sun_is_that_of_the_resistances(earlier, is_slow):
+    dull, bright = pack(earlier, 81.0, spread=0.002), pack(50.0, 81.0, spread=0.025)
+    result = after(after(USUAL, dull, dull), bright, bright)
+    assert (result.current is not None) is is_slow
+    further = pack(50.0, 81.0, spread=0.046)
+    assert after(result, bright, further).current == 20
 
 
 @pytest.mark.parametrize(("current", "is_slow"), [(25.0, False), (21.0, True)])
@@ -114,7 +123,7 @@ def test_a_pack_that_charges_alone_needs_none():
 @pytest.mark.parametrize(("soc", "spreads"), [(79.0, (0.025, 0.005)), (80.0, (0.01, 0.005))])
 def test_near_the_top_the_usual_spread_no_longer_grows(soc, spreads):
     result = after(USUAL, pack(50.0, soc, spread=0.025), pack(50.0, soc, spread=0.005))
-    assert tuple(result.spreads.values()) == pytest.approx(spreads)
+    assert tuple(it.volts for it in result.spreads.values()) == pytest.approx(spreads)
     assert result.shares == USUAL.shares
 
 

@@ -105,3 +105,8 @@ def test_it_lifts_no_stop_of_the_discharge():
 )
 def test_in_a_bank_the_packs_that_conduct_decide(other, current):
     assert heated("ab").hold(6, {"a": FROZEN, "b": other}).charge_current.value == current
+
+
+def test_each_heater_gets_its_current_whatever_the_size_of_its_pack():
+    packs = {"a": FROZEN | {"capacity_full": 50.0}, "b": FROZEN | {"capacity_full": 400.0}}
+    assert heated("ab").hold(6, packs).charge_current.value == 10
