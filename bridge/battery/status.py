@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from bridge.battery.alarms import Alarm
+from bridge.battery.details import Details
 from bridge.battery.faults import Fault
 from bridge.battery.reaction import ReactionTimes
 from bridge.battery.state import BankState
@@ -61,6 +62,8 @@ class Snapshot:
     # By pack, then by outcome.
     exchanges: Mapping[str, Mapping[str, int]]
     pack_profiles: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    # By pack: how to show its values that are not standard.
+    pack_details: Mapping[str, Details] = field(default_factory=dict, kw_only=True)
     tasks: int = field(default=0, kw_only=True)
     # By port, then by event.
     line_events: Mapping[str, Mapping[str, int]] = field(default_factory=dict)

@@ -73,8 +73,10 @@ async def _survey(config: Config, everything: bool) -> list[Survey]:
 
 
 def _meaning(survey: Survey, everything: bool) -> Meaning:
-    live = (name for block in survey.profile.polled if block.each_cycle for name in block.names)
-    return Meaning.of(survey.profile, survey.readings, None if everything else live)
+    profile = survey.profile
+    live = [name for block in profile.polled if block.each_cycle for name in block.names]
+    watched = [name for name, detail in profile.details.items() if detail.is_watched]
+    return Meaning.of(profile, survey.readings, None if everything else live + watched)
 
 
 def _detected(survey: Survey) -> dict[str, float | str]:

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any, Self
 
 from bridge.battery.alarms import Alarm
+from bridge.battery.details import UnknownBit, unknown_bits
 from bridge.battery.reading import PackReading
 from bridge.battery.values import QUANTITIES, Value
 from bridge.cli.text.sections import Row, format_value
@@ -18,6 +19,7 @@ class Meaning:
     profile: BmsProfile
     values: dict[str, Value]
     alarms: list[Alarm]
+    unknown_bits: tuple[UnknownBit, ...] = ()
 
     @classmethod
     def of(
@@ -30,20 +32,26 @@ class Meaning:
         known = {name: value for reading in readings for name, value in reading.values.items()}
         names = (*QUANTITIES, *(profile.values if own is None else own))
         alarms = sorted({alarm for reading in readings for alarm in reading.alarms})
-        return cls(profile, {name: known[name] for name in names if name in known}, alarms)
+        shown = {name: known[name] for name in names if name in known}
+        return cls(profile, shown, alarms, tuple(unknown_bits(profile.details, known)))
 
     def as_json(self) -> dict[str, Any]:
         alarms = [{"name": alarm.name, "severity": alarm.severity} for alarm in self.alarms]
-        return {"values": self.values, "alarms": alarms}
+        bits = [it._asdict() for it in self.unknown_bits]
+        return {"values": self.values, "alarms": alarms} | ({"unknown_bits": bits} if bits else {})
 
     def rows(self) -> Iterator[Row]:
         for name, value in self.values.items():
             yield name, in_words(self.profile, name, value)
         yield "alarms", ", ".join(map(str, self.alarms)) or "none"
+        if self.unknown_bits:
+            yield "unknown alarm bits", ", ".join(map(str, self.unknown_bits))
 
 
 def in_words(profile: BmsProfile, name: str, value: Value | None) -> str:
     schema = profile.values[name]
+    if isinstance(value, tuple) and name in profile.details and profile.details[name].is_positions:
+        return ", ".join(map(str, value)) or "none"
     if isinstance(value, tuple) and (schema.labels or schema.bit_labels):
         runs = ((len(list(run)), _labelled(schema, item, "")) for item, run in groupby(value))
         return ", ".join(text if count == 1 else f"{count} times {text}" for count, text in runs)

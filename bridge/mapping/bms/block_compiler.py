@@ -4,10 +4,12 @@ import math
 from collections.abc import Collection, Mapping
 
 from bridge.battery.alarms import Alarm, Severity
-from bridge.battery.values import QUANTITIES
+from bridge.battery.state import CEILINGS, FLOORS
+from bridge.battery.values import LIVE, QUANTITIES
 from bridge.documents.validation import Faults
 from bridge.documents.yaml_reader import KeyPath
 from bridge.errors import suggestion
+from bridge.mapping.bms.derivation import Derivation, Location
 from bridge.mapping.bms.profile import (
     PAGE,
     AlarmRule,
@@ -17,7 +19,15 @@ from bridge.mapping.bms.profile import (
     RegisterField,
     Use,
 )
-from bridge.mapping.bms.schema import AlarmSchema, BlockSchema, BmsSchema, PagesSchema, SpanSchema
+from bridge.mapping.bms.schema import (
+    AlarmSchema,
+    BlockSchema,
+    BmsSchema,
+    DerivedSchema,
+    LocationSchema,
+    PagesSchema,
+    SpanSchema,
+)
 from bridge.mapping.language.expressions import Expression, compile_expression
 from bridge.mapping.language.field_schema import FieldSchema
 from bridge.mapping.language.registers import FieldCodec
@@ -78,6 +88,8 @@ class BlockCompiler:
                 for rule in self._alarms((*path, "alarms", key), group, block, fields)
             ),
             expectations=tuple(expectations),
+            derivations=self._derivations(path, block),
+            stand_ins=self._stand_ins(path, block),
         )
 
     def _field(
@@ -119,6 +131,45 @@ class BlockCompiler:
                     raise ValueError(f"uses '{min(early)}' before it is derived; change the order")
             pending.remove(name)
         return derived
+
+    def _derivations(self, path: KeyPath, block: BlockSchema) -> dict[str, Derivation]:
+        found = {}
+        for name, value in block.derived.items():
+            if value.positions or value.timer or value.until or value.locate:
+                with self._faults.at(*path, "derived", name):
+                    found[name] = self._derivation(name, value)
+        return found
+
+    def _derivation(self, name: str, value: DerivedSchema) -> Derivation:
+        if name in QUANTITIES:
+            raise ValueError("a standard value takes only `value`; derive it from one of your own")
+        location = self._location(value.locate) if value.locate else None
+        return Derivation(name, value.positions, value.timer, self._optional(value.until), location)
+
+    def _location(self, where: LocationSchema) -> Location:
+        lists = [
+            name
+            for block in self._schema.blocks.values()
+            for name, field in block.fields.items()
+            if block.pages and field.length
+        ]
+        if where.among not in lists:
+            hint = suggestion(where.among, lists)
+            raise ValueError(f"`among` must name a list in a block with `pages`; {hint}")
+        page, slot = (compile_expression(text, self._names) for text in (where.page, where.slot))
+        return Location(where.among, page, slot)
+
+    def _stand_ins(self, path: KeyPath, block: BlockSchema) -> dict[str, str]:
+        allowed = sorted(self._names.intersection(QUANTITIES) - {*LIVE, *CEILINGS, *FLOORS})
+        found = {it.stands_in_for: name for name, it in block.fields.items() if it.stands_in_for}
+        for standard, name in found.items():
+            if standard not in allowed:
+                self._faults.add(
+                    (*path, "fields", name, "stands_in_for"),
+                    "must name a standard value of this profile that no limit depends on; "
+                    + suggestion(standard, allowed),
+                )
+        return found
 
     def _pages(self, pages: PagesSchema, block: BlockSchema) -> Pages:
         _check_fields_exist([pages.confirm, pages.present], block)

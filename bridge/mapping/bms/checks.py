@@ -3,11 +3,13 @@
 import math
 from collections.abc import Mapping
 
+from bridge.battery.details import COMMON_DETAILS
 from bridge.battery.values import ESSENTIAL, LIVE, QUANTITIES, Shape, Value
 from bridge.documents.validation import Faults
 from bridge.errors import nearest
+from bridge.mapping.bms.details import fits_common
 from bridge.mapping.bms.profile import Block, BmsProfile, Use
-from bridge.mapping.bms.schema import BmsSchema
+from bridge.mapping.bms.schema import BmsFieldSchema, BmsSchema, DerivedSchema
 from bridge.mapping.language.field_schema import FieldSchema, ValueSchema
 
 
@@ -15,7 +17,7 @@ def declare_values(schema: BmsSchema, faults: Faults) -> dict[str, ValueSchema]:
     declared: dict[str, ValueSchema] = {}
     # A block that is never read cannot clash with the others, so it may repeat their names.
     for block_name, block in sorted(schema.blocks.items(), key=lambda b: b[1].every == "never"):
-        sections: dict[str, Mapping[str, ValueSchema]] = {
+        sections: dict[str, Mapping[str, BmsFieldSchema | DerivedSchema]] = {
             "fields": block.fields,
             "derived": block.derived,
         }
@@ -28,15 +30,12 @@ def declare_values(schema: BmsSchema, faults: Faults) -> dict[str, ValueSchema]:
     return declared
 
 
-def _check_declaration(name: str, value: ValueSchema, *, paged: bool) -> None:
+def _check_declaration(name: str, value: BmsFieldSchema | DerivedSchema, *, paged: bool) -> None:
     """A misspelt limit would be read and then ignored, so other names must be declared."""
     standard = QUANTITIES.get(name)
     if standard is None:
-        if value.description is None:
-            hint = (
-                f"did you mean '{match}'? If not, " if (match := nearest(name, QUANTITIES)) else ""
-            )
-            raise ValueError(f"not a standard value; {hint}give it a `description`")
+        if value.description is None and not fits_common(name, value, paged=paged):
+            raise ValueError(_undescribed(name))
         return
     if value.unit not in (None, standard.unit):
         raise ValueError(f"is always in {standard.unit or 'no unit'}; convert it with `scale`")
@@ -47,6 +46,16 @@ def _check_declaration(name: str, value: ValueSchema, *, paged: bool) -> None:
             shape = Shape.LIST if value.length or paged else Shape.NUMBER
         if shape is not (Shape.NUMBER if standard.shape is Shape.FLAG else standard.shape):
             raise ValueError(f"must be a {standard.shape.name.lower()}; check `type` and `length`")
+
+
+def _undescribed(name: str) -> str:
+    if common := COMMON_DETAILS.get(name):
+        kind = f"one number in {common.unit}" if common.unit else "one flag"
+        kind = "derived with `positions: true`" if common.shape is Shape.LIST else kind
+        return f"as a common detail it must be {kind}; else give it a `description`"
+    match = nearest(name, (*QUANTITIES, *COMMON_DETAILS))
+    hint = f"did you mean '{match}'? If not, " if match else ""
+    return f"not a standard value; {hint}give it a `description`"
 
 
 def check_blocks(profile: BmsProfile, faults: Faults) -> None:
@@ -99,7 +108,10 @@ def _check_derived_shapes(profile: BmsProfile, faults: Faults) -> None:
     kinds = {Shape.LIST: tuple, Shape.TEXT: str}
     for block in profile.blocks.values():
         for name, expression in block.derived.items():
-            value = scope[name] = expression.evaluate(scope)
+            value = expression.evaluate(scope)
+            if name in block.derivations:
+                value = block.derivations[name].apply(value, scope, 0.0)
+            scope[name] = value
             shape = QUANTITIES[name].shape if name in QUANTITIES else None
             if shape and value is not None and not isinstance(value, kinds.get(shape, int | float)):
                 faults.add(

@@ -10,6 +10,7 @@ from bridge.documents.yaml_reader import Document
 from bridge.errors import suggestion
 from bridge.mapping.bms.block_compiler import BlockCompiler
 from bridge.mapping.bms.checks import check_blocks, declare_values
+from bridge.mapping.bms.details import describe_details
 from bridge.mapping.bms.profile import PACK_CELLS, Block, BmsProfile, Use, option_scope
 from bridge.mapping.bms.schema import BmsSchema, WriteSchema
 from bridge.mapping.bms.writes import FUNCTIONS, VALUE, Write
@@ -58,6 +59,7 @@ def _compile(name: str, document: Document, variant: Variant) -> BmsProfile:
         awaited=_awaited(blocks),
         secrets=tuple(map(compiler.span, schema.secrets)),
         writes={},
+        details=describe_details(schema, blocks),
     )
     with faults.at("line", "address"):
         profile.check_address(schema.line.address)

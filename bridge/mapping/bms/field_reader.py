@@ -32,6 +32,15 @@ class BlockData:
     def holds_all_of(self, field: RegisterField, scope: Scope) -> bool:
         return field.codec.lies_in(self.known, _count(field, scope))
 
+    def slots(self, field: RegisterField, scope: Scope) -> list[int]:
+        """Where each item of a list's value lies among the field's slots, from 1."""
+        value, present = self.value(field, scope), field.schema.present
+        slots = list(range(1, (field.schema.length or 0) + 1))
+        if present:
+            words = self.block.fields[present.field].codec.items(self.data, self.known)
+            slots = [at for at in slots if int(words[at - 1] or 0) >> present.bit & 1]
+        return slots[: len(value)] if isinstance(value, tuple) else []
+
     def _list(self, field: RegisterField, scope: Scope) -> Value | None:
         present = field.schema.present
         if present and self.holds_all_of(flags := self.block.fields[present.field], scope):

@@ -8,6 +8,7 @@ from bridge.battery.chemistry import CHEMISTRIES
 from bridge.battery.reading import PackReading
 from bridge.battery.state import CEILINGS, FLOORS
 from bridge.battery.values import QUANTITIES, Shape, Value, trimmed
+from bridge.mapping.bms.derivation import layout, memory_of
 from bridge.mapping.bms.field_reader import BlockData
 from bridge.mapping.bms.profile import (
     PACK_CELLS,
@@ -72,6 +73,11 @@ class Interpreter:
             for name, register in block.fields.items()
             if name in inputs and not register.codec.is_list
         }
+        self._located: set[str] = set()
+        for block in profile.blocks.values():
+            lists = {it.location.among for it in block.derivations.values() if it.location}
+            self._located |= lists
+            self._borrowed.get(block, set()).update(lists)
         self._latest: dict[Block, tuple[_Piece, PackReading]] = {}
 
     def break_streaks(self) -> None:
@@ -120,8 +126,13 @@ class Interpreter:
         for piece, reading in zip(pieces, readings, strict=True):
             if not reading.objection:
                 self._proven.add(piece.block)
-                self.scope.update((name, scope[name]) for name in piece.block.names)
+                self._remember(piece.block, scope)
         return readings
+
+    def _remember(self, block: Block, scope: Scope) -> None:
+        self.scope.update((name, scope[name]) for name in block.names)
+        for name in (*block.derivations, *self._located.intersection(block.fields)):
+            self.scope[memory_of(name)] = scope.get(memory_of(name))
 
     def _read_fields(
         self, piece: _Piece, scope: dict[str, Value | None], *, dependent: bool
@@ -132,6 +143,8 @@ class Interpreter:
                 continue
             if piece.block.pages:
                 value = _joined([page.value(register, scope) for page in piece.pages], register)
+                if name in self._located and first.holds_all_of(register, scope):
+                    scope[memory_of(name)] = _layout(piece, register, scope)
             else:
                 value = first.value(register, scope)
             if register.schema.zero_is_not_provided_until and self._is_unproven(register, value):
@@ -163,6 +176,18 @@ def _joined(values: list[Value | None], register: RegisterField) -> Value | None
     return trimmed([value for value in values if not isinstance(value, tuple)])
 
 
+def _layout(piece: _Piece, register: RegisterField, scope: Scope) -> Value:
+    block = piece.block
+    assert block.pages is not None
+    numbers = [page.raw(block.fields[block.pages.schema.confirm]) for page in piece.pages]
+    return layout(
+        [
+            (number if isinstance(number, int) else -1, page.slots(register, scope))
+            for number, page in zip(numbers, piece.pages, strict=True)
+        ]
+    )
+
+
 def _drop_disowned(piece: _Piece, scope: dict[str, Value | None], *, lenient: bool) -> None:
     for name, register in piece.block.fields.items():
         if register.unknown_if:
@@ -176,7 +201,10 @@ def _reading(
 ) -> PackReading:
     block, shown = piece.block, piece.shown
     for name, expression in block.derived.items():
-        scope[name] = shown[name] = expression.evaluate(scope)
+        value = expression.evaluate(scope)
+        if name in block.derivations:
+            value = block.derivations[name].apply(value, scope, piece.at)
+        scope[name] = shown[name] = value
     conditions = [(rule.alarm, rule.holds(scope)) for rule in block.alarms]
     unmet = _unmet_expectation(block, scope, lenient=lenient)
     if unmet and not is_proven:
@@ -188,7 +216,7 @@ def _reading(
     return PackReading(
         block=block.name,
         at=piece.at,
-        values=_presented(block, shown),
+        values=_presented(block, shown, scope),
         alarms=frozenset(alarm for alarm, active in conditions if active),
         every=block.lifetime,
         not_provided=frozenset(piece.not_provided),
@@ -215,13 +243,17 @@ def _unmet_expectation(block: Block, scope: Scope, *, lenient: bool) -> str | No
     return None
 
 
-def _presented(block: Block, shown: Mapping[str, Value | None]) -> dict[str, Value]:
+def _presented(block: Block, shown: Scope, scope: Scope) -> dict[str, Value]:
     values = {}
     for name in block.names:
         value, register = shown[name], block.fields.get(name)
         if register and register.template:
             value = register.template(value)
         if (value := _in_standard_shape(name, value)) is not None:
+            values[name] = value
+    for name, field_name in block.stand_ins.items():
+        value = _in_standard_shape(name, values.get(field_name))
+        if scope.get(name) is None and value is not None:
             values[name] = value
     return values
 

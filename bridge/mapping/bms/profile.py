@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from bridge.battery.alarms import Alarm
+from bridge.battery.details import Details
 from bridge.battery.values import QUANTITIES
 from bridge.documents.yaml_reader import Document
+from bridge.mapping.bms.derivation import Derivation
 from bridge.mapping.bms.schema import BmsSchema, PagesSchema, WriteMethod
 from bridge.mapping.bms.writes import FUNCTIONS, Write
 from bridge.mapping.language.expressions import Expression, Scope
@@ -82,6 +84,10 @@ class Block:
     derived: Mapping[str, Expression]
     alarms: tuple[AlarmRule, ...]
     expectations: tuple[Expectation, ...]
+    # For the derived values that are more than their expression's result.
+    derivations: Mapping[str, Derivation] = field(default_factory=dict)
+    # For a standard value, the field here that is given in its place while it is unknown.
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def each_cycle(self) -> bool:
@@ -102,9 +108,10 @@ class Block:
 
     def expressions(self) -> Iterator[Expression]:
         """Those that decide what a reply means."""
-        for field in self.fields.values():
-            yield from filter(None, (field.count, field.unknown_if, *(field.within or ())))
+        for it in self.fields.values():
+            yield from filter(None, (it.count, it.unknown_if, *(it.within or ())))
         yield from self.derived.values()
+        yield from (each for it in self.derivations.values() for each in it.expressions)
         yield from (rule.condition for rule in self.alarms)
         yield from (expectation.condition for expectation in self.expectations)
 
@@ -125,6 +132,8 @@ class BmsProfile:
     writes: Mapping[str, Write]
     # Where an option is left to be detected: this profile under each of its other choices.
     alternatives: tuple["BmsProfile", ...] = ()
+    # Those of its values that are not standard.
+    details: Details = field(default_factory=dict)
 
     @property
     def polled(self) -> list[Block]:
@@ -132,18 +141,21 @@ class BmsProfile:
 
     @property
     def most_probes(self) -> int | None:
-        """How long its list of cell probes can be, where one plain field gives that."""
-        lengths = (
-            block.fields["cell_temperatures"].schema.length
-            for block in self.polled
-            if "cell_temperatures" in block.fields and not block.pages
-        )
-        return next(lengths, None)
+        """How long its list of cell probes can be, where a plain field or `list` gives that."""
+        for block in self.polled:
+            if "cell_temperatures" in block.fields and not block.pages:
+                return block.fields["cell_temperatures"].schema.length
+            if (it := block.derived.get("cell_temperatures")) and it.text.startswith("list("):
+                listed = it.evaluate(dict.fromkeys(it.names, 1.0))
+                return max(len(listed), len(it.names)) if isinstance(listed, tuple) else None
+        return None
 
     def unit(self, name: str) -> str:
-        return QUANTITIES[name].unit if name in QUANTITIES else self.values[name].unit or ""
+        return QUANTITIES[name].unit if name in QUANTITIES else self.details[name].unit
 
     def describe(self, name: str) -> str:
+        if name in self.details:
+            return self.details[name].description
         return self.values[name].description or QUANTITIES[name].description
 
     def check_address(self, address: int) -> None:

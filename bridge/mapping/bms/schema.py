@@ -1,9 +1,9 @@
 """The schema of a BMS profile. docs/profiles.md explains each key."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from bridge.documents.scalars import (
     Identifier,
@@ -66,8 +66,30 @@ class LineSchema(Schema):
     ignores_long_reads: bool = False
 
 
+class BmsFieldSchema(FieldSchema):
+    watch: bool | None = None
+    stands_in_for: Identifier | None = None
+
+
+class LocationSchema(Schema):
+    among: Identifier
+    page: ExpressionText
+    slot: ExpressionText
+
+
 class DerivedSchema(ValueSchema):
     value: ExpressionText
+    watch: bool | None = None
+    positions: bool = False
+    timer: bool = False
+    until: ExpressionText | None = None
+    locate: LocationSchema | None = None
+
+    @model_validator(mode="after")
+    def _does_one_thing(self) -> Self:
+        if sum(map(bool, (self.positions, self.timer, self.until, self.locate))) > 1:
+            raise ValueError("give only one of `positions`, `timer`, `until` and `locate`")
+        return self
 
 
 class AlarmSchema(Schema):
@@ -98,7 +120,8 @@ class BlockSchema(SpanSchema):
     pages: PagesSchema | None = None
     expect: dict[Identifier, ExpectationSchema] = Field(default_factory=dict)
     optional: bool = False
-    fields: Annotated[dict[Identifier, FieldSchema], Field(min_length=1)]
+    watch: bool = True
+    fields: Annotated[dict[Identifier, BmsFieldSchema], Field(min_length=1)]
     derived: dict[Identifier, DerivedSchema] = Field(default_factory=dict)
     alarms: dict[Identifier, AlarmSchema] = Field(default_factory=dict)
 
