@@ -135,6 +135,22 @@ def _item(items: Any, position: Any) -> Any:
     return items[int(position) - 1] if is_there else None
 
 
+def _slice(items: Any, position: Any, count: Any) -> Any:
+    are_numbers = isinstance(position, _NUMBERS) and isinstance(count, _NUMBERS)
+    if not (isinstance(items, tuple | str) and are_numbers and position >= 1 and count >= 0):
+        return None
+    part = items[int(position) - 1 :][: int(count)]
+    return trimmed(part) if isinstance(part, tuple) else part
+
+
+def _clamp(value: Any, lowest: Any, highest: Any) -> Any:
+    """A bound that is no number, such as an option that is off, does not bind."""
+    if not isinstance(value, _NUMBERS):
+        return None
+    value = max(value, lowest) if isinstance(lowest, _NUMBERS) else value
+    return min(value, highest) if isinstance(highest, _NUMBERS) else value
+
+
 def _choose(condition: _Closure, then: _Closure, otherwise: _Closure) -> _Closure:
     """The branch that is not taken is not worked out, as it may look at every pack."""
 
@@ -178,6 +194,8 @@ FUNCTIONS: Mapping[str, tuple[Callable[..., Any], int | None]] = {
     "argmax": (partial(_position, max), 1),
     "list": (_list, None),
     "item": (_item, 2),
+    "slice": (_slice, 3),
+    "clamp": (_clamp, 3),
     "decade": (_numeric(lambda x: math.ceil(round(math.log10(x), 9))), 1),
     "first": (_first_known, None),
     "known": (partial(operator.is_not, None), 1),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from bridge.documents.scalars import FLAGS, Identifier, Line, parse_quantity, parse_seconds
 from bridge.documents.validation import Faults, Schema, validate
@@ -17,6 +17,33 @@ AUTO = "auto"
 MAX_VARIANTS = 8
 
 _T = TypeVar("_T")
+_OTHER_SPELLINGS = {"°C": ("C", "ºC")}
+
+
+class _Off(str):
+    """A number that is switched off: false as a condition, and unknown in arithmetic."""
+
+    __slots__ = ()
+
+    def __bool__(self) -> bool:
+        return False
+
+
+OFF = _Off("off")
+
+
+def _says_off(value: object) -> bool:
+    return FLAGS.get(str(value).lower()) is False
+
+
+def _choice_name(name: str) -> str:
+    if not re.fullmatch(r"[a-z][a-z0-9_-]{0,63}", name):
+        rule = "a name of small letters, digits, dashes and underscores"
+        raise ValueError(f"{name[:40]!r} should be {rule}")
+    return name
+
+
+_ChoiceName = Annotated[str, AfterValidator(_choice_name)]
 
 
 class OptionError(InputError, ValueError):
@@ -28,12 +55,12 @@ class OptionError(InputError, ValueError):
 class OptionSchema(Schema):
     description: Line
     default: Any
-    choices: dict[Identifier, dict[str, Any]] = Field(default_factory=dict)
+    choices: dict[_ChoiceName, dict[str, Any]] = Field(default_factory=dict)
     detect: bool = False
     range: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
     step: Annotated[float, Field(gt=0)] | None = None
     hexadecimal: bool = False
-    unit: Literal["s", "A", "V", "Ah", "%"] | None = None
+    unit: Literal["s", "A", "V", "Ah", "%", "°C"] | None = None
     # The most characters of a text.
     length: Annotated[int, Field(ge=1, le=250)] | None = None
 
@@ -50,7 +77,11 @@ class OptionSchema(Schema):
 
     @property
     def _is_flag(self) -> bool:
-        return isinstance(self.default, bool) and not self.choices
+        return isinstance(self.default, bool) and not (self.choices or self.range)
+
+    @property
+    def _can_be_off(self) -> bool:
+        return self.range is not None and _says_off(self.default)
 
     @property
     def allowed(self) -> str:
@@ -62,13 +93,16 @@ class OptionSchema(Schema):
             return " or ".join(self._words)
         unit = f" {self.unit}" if self.unit else ""
         steps = "" if self.step in (None, 1) else f" in steps of {self.spell(self.step)}"
-        return f"{self.spell(self.range[0])} to {self.spell(self.range[1])}{unit}{steps}"
+        off = ", or off" if self._can_be_off else ""
+        return f"{self.spell(self.range[0])} to {self.spell(self.range[1])}{unit}{steps}{off}"
 
     @property
     def _words(self) -> list[str]:
         return [AUTO, *self.choices] if self.detect else list(self.choices)
 
     def spell(self, value: object) -> str:
+        if self._can_be_off and _says_off(value):
+            return str(OFF)
         if isinstance(value, bool):
             return str(value).lower()
         if not isinstance(value, int | float):
@@ -76,9 +110,11 @@ class OptionSchema(Schema):
         return f"{int(value):#x}" if self.hexadecimal else f"{value:g}"
 
     def checked(self, value: Any) -> float | str:
+        if self._can_be_off and _says_off(value):
+            return OFF
         if self.unit:
-            is_time = self.unit == "s"
-            value = parse_seconds(value) if is_time else parse_quantity(value, {self.unit: 1})
+            units = dict.fromkeys((self.unit, *_OTHER_SPELLINGS.get(self.unit, ())), 1)
+            value = parse_seconds(value) if self.unit == "s" else parse_quantity(value, units)
         elif self.range and isinstance(value, str):
             value = plain_scalar(value.strip())
         if self._is_flag:
