@@ -8,11 +8,16 @@ notes:
   wiring: RS-485 at 9600 baud, 8N1, unit 21. A meter may share the line.
   limits: >-
     Limits are in watts and stop at 30 kW, and energies at 57.96 kWh. The inverter asks only every
-    5 s, so a cut takes that long. It stops below -10 °C.
+    5 s, so a cut takes that long.
+  cold: >-
+    The inverter stops while a cell is below -10 °C. For cells that may discharge there, set the option
+    temperature_floor to -9 °C: no lower temperature is then sent. The limits still follow the true one.
   voltage: >-
     The inverter reads the highest and lowest voltage once, as it starts, and forces a discharge
     above the first. So float and every back-off of CVL do not reach it; the power limits do. Set
     `pack.capacity`, or an inverter that starts while no pack answers is told of 0 Wh.
+    A Primo complains of a highest voltage above 450 V. With the option voltage_ceiling at 450 V it is
+    told no more than that, and so never charges the battery further.
 
 line: {baudrate: 9600, address: 21}
 
@@ -21,6 +26,16 @@ options:
     description: Newer firmware wants P030T020Z, a date as YYMMDD, and four digits
     default: P030T020Z1911180001
     length: 32
+  temperature_floor:
+    description: No lower temperature is sent, as the inverter stops below -10 °C; the limits follow the true one
+    default: "off"
+    range: [-40, 10]
+    unit: °C
+  voltage_ceiling:
+    description: The most that is sent as the highest voltage, as a Primo refuses more than 450 V
+    default: "off"
+    range: [100, 700]
+    unit: V
 
 let:
   full_energy: min(first(capacity_full, capacity_design) * rated.voltage, 57960)
@@ -28,17 +43,27 @@ let:
   is_barred: charge_current_limit == 0 and discharge_current_limit == 0
   # "Active" with no voltage at its terminals makes the inverter fault.
   is_active: connected and not (any.protection and is_barred)
+  told_charge_voltage: clamp(rated.charge_voltage, unknown, options.voltage_ceiling)
+  # The map cannot say "unknown". Without a probe, charging is barred.
+  coldest: clamp(first(temperature_min, 20), options.temperature_floor, unknown)
+  warmest: clamp(first(temperature_max, 20), options.temperature_floor, unknown)
+  controller: clamp(first(switch_temperature, warmest), options.temperature_floor, unknown)
 
 cautions:
   too_low:
     when: rated.discharge_voltage < 100
     say: this protocol is for high-voltage batteries, and the inverter will not use one this low
   over_primo:
-    when: 450 < rated.charge_voltage <= 700
-    say: a Fronius Primo refuses a battery above 450 V
+    when: 450 < told_charge_voltage <= 700
+    say: a Fronius Primo refuses a battery above 450 V; for a Primo, set the option `voltage_ceiling`
   over_all:
     when: rated.charge_voltage > 700
     say: no Fronius takes a battery above 700 V
+  low_ceiling:
+    when: options.voltage_ceiling < rated.voltage
+    say: >-
+      the option `voltage_ceiling` is below the nominal voltage, and the inverter will discharge the
+      battery down to it; raise it, or use fewer cells
 
 groups:
   identity:
@@ -61,7 +86,7 @@ groups:
       energy: {address: 202, value: "min(capacity_design * rated.voltage, 57960)"}
       power_one_way: rated_power
       power_other_way: rated_power
-      highest_voltage: {scale: 0.1, value: charge_voltage_ceiling}
+      highest_voltage: {scale: 0.1, value: "clamp(charge_voltage_ceiling, unknown, options.voltage_ceiling)"}
       lowest_voltage: {scale: 0.1, value: discharge_voltage_limit}
       peak_power_one_way: rated_power
       peak_time_one_way: 10
@@ -83,13 +108,11 @@ groups:
       outer_power: {type: int16, value: -power if connected else 0}
       voltage: {scale: 0.1, value: voltage}
       power: {type: int16, value: -power}
-      # The map cannot say "unknown". Without a probe, charging is barred.
-      temperature_min: {type: int16, scale: 0.1, value: "first(temperature_min, 20)"}
-      temperature_max: {type: int16, scale: 0.1, value: "first(temperature_max, 20)"}
+      temperature_min: {type: int16, scale: 0.1, value: coldest}
+      temperature_max: {type: int16, scale: 0.1, value: warmest}
       energy_charged: {type: uint64, value: energy_charged}
       energy_discharged: {type: uint64, value: energy_discharged}
-      controller_temperature:
-        {type: int16, scale: 0.1, value: "first(switch_temperature, temperature_max, 20)"}
+      controller_temperature: {type: int16, scale: 0.1, value: controller}
       soh: {scale: 0.01, value: "min(first(soh, 100), 100)"}
 
   # Its command, watchdog and clock, which the inverter only needs to read back.
@@ -104,7 +127,7 @@ groups:
 inverters:
   - maker: Fronius
     models: Primo and Symo GEN24 Plus, Verto Plus, Symo Hybrid; over RS-485, as they have no CAN
-    setting: A BYD Battery-Box Premium HV. A Primo takes up to 450 V, and the largest models 700 V
+    setting: A BYD Battery-Box Premium HV. A Primo takes up to 450 V, and the largest models 700 V. It stops below -10 °C, unless `temperature_floor` is -9 °C
     on_silence: Not known. It asks every 5 s, so a cut takes that long to reach it
     evidence: A recording of a real battery's start on a Symo GEN24, and users of an emulator
 

@@ -3,12 +3,16 @@ title: FoxESS high-voltage CAN (HV2600, ECS)
 sources:
   - "Layout: https://github.com/FozzieUK/FoxESS-Canbus-Protocol, from a real HV2600 system."
   - "The frames that it shares with SolaX are checked against recordings in https://github.com/rand12345/solax_can_bus"
-  - "Module, cell and probe frames have one source: https://github.com/dalathegreat/Battery-Emulator"
+  - "The cell and probe frames have that one source. The cell voltages in a module's frame are inferred from its pictures."
 notes:
   modules: >-
-    The inverter expects at most eight modules of about 50 V, with LFP cell voltages. The BMS's values
-    are for the whole stack, so each module is reported alike, and a cell or probe that the BMS does
-    not list is sent at the mean.
+    The inverter expects at most eight modules of about 50 V, with LFP cell voltages. The cells are
+    dealt out to the modules in order. Each module shows its highest and lowest cell and up to 18 cell
+    voltages, with the current, SOC and temperatures of the whole stack. A cell or probe that the BMS
+    does not list is sent at the mean.
+  serial-number: >-
+    Batteries with the same serial number show as one, so set the option serial_number on each
+    gateway of a site.
 
 dbc: foxess.dbc
 
@@ -24,12 +28,21 @@ options:
     default: 0
     range: [0, 8]
     step: 1
+  serial_number: {default: BRIDGE000000010, length: 21} # it has a third frame
 
 let:
   modules: options.modules if options.modules else likely_modules
   # Each reply describes the next unit: the master, which is 0, and then the modules.
   unit: counter % (modules + 1)
   has_module: index < modules
+  module_cells: (rated.cells + modules - 1) // modules
+  cells_of_module: slice(cell_voltages, index * module_cells + 1, module_cells)
+  # Each module has 18 slots. These are the cells in a frame's four, from 1, or 0 in a spare slot.
+  slot: 4 * index
+  cell_1: slot // 18 * module_cells + slot % 18 + 1 if slot % 18 < module_cells else 0
+  cell_2: (slot + 1) // 18 * module_cells + (slot + 1) % 18 + 1 if (slot + 1) % 18 < module_cells else 0
+  cell_3: (slot + 2) // 18 * module_cells + (slot + 2) % 18 + 1 if (slot + 2) % 18 < module_cells else 0
+  cell_4: (slot + 3) // 18 * module_cells + (slot + 3) % 18 + 1 if (slot + 3) % 18 < module_cells else 0
 
 requires:
   modules: {that: modules <= 8, otherwise: the inverter takes at most eight modules of about 50 V}
@@ -78,23 +91,23 @@ frames:
       state: 0x5A if protection.stop else 0x1E if not is_closed else 0x35 if charging else 0x2B
   Serial3:
     signals: {unit: index}
-    format: {serial: "{0 if index == 0 else unknown}"}
+    format: {serial: "{slice(serial_number_of_unit, 15, 7)}"}
   Module1:
     id_step: 1
     signals:
       module_current_a: current if has_module else 0
-      module_temperature_max_c: highest_temperature if has_module else -40
-      module_temperature_min_c: lowest_temperature if has_module else -40
+      module_temperature_max_c: highest_temperature if has_module else -50
+      module_temperature_min_c: lowest_temperature if has_module else -50
       module_soc_pct: sent_soc if has_module else 0
-      constant: 0x0A if has_module else 0
-      module_voltage_v: voltage / modules if has_module else 0
+      module_cell_voltage_max_v: first(max(cells_of_module), cell_voltage_max) if has_module else 0
+      module_cell_voltage_min_v: first(min(cells_of_module), cell_voltage_min) if has_module else 0
   Cells1:
     id_step: 4
     signals:
-      cell_1_v: first(item(cell_voltages, 4 * index + 1), cell_voltage_mean)
-      cell_2_v: first(item(cell_voltages, 4 * index + 2), cell_voltage_mean)
-      cell_3_v: first(item(cell_voltages, 4 * index + 3), cell_voltage_mean)
-      cell_4_v: first(item(cell_voltages, 4 * index + 4), cell_voltage_mean)
+      cell_1_v: first(item(cell_voltages, cell_1), cell_voltage_mean) if 0 < cell_1 <= rated.cells else 0
+      cell_2_v: first(item(cell_voltages, cell_2), cell_voltage_mean) if 0 < cell_2 <= rated.cells else 0
+      cell_3_v: first(item(cell_voltages, cell_3), cell_voltage_mean) if 0 < cell_3 <= rated.cells else 0
+      cell_4_v: first(item(cell_voltages, cell_4), cell_voltage_mean) if 0 < cell_4 <= rated.cells else 0
   Probes1:
     id_step: 8
     signals:
@@ -146,7 +159,7 @@ vectors:
       CellVoltages: "00 00 E4 0C 00 00 A8 0C"
       Unit: "00 00 00 00 52 00 12 01"
       State: "00 2B 00*6"
-      Module1: "33 FF 40 26 40 0A 8C 14"
+      Module1: "33 FF 4A 30 40 E4 8C CA"
   - name: the second frame of cells, and the turn of the third module
     values: {<<: *healthy, voltage: 364, index: 1, counter: 11}
     frames:

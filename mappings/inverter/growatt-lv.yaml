@@ -105,8 +105,8 @@ frames:
 inverters:
   - maker: Growatt
     models: 48 V models set to Growatt's own CAN protocol
-    setting: Which setting selects it is not confirmed
-    evidence: Growatt's document and frames from one battery
+    setting: On an SPF, battery type LI and protocol L51 in program 36
+    evidence: Growatt's document and list of batteries, and frames from one battery
 
 vectors:
   - name: a healthy bank of two, charging

@@ -93,7 +93,7 @@ groups:
 inverters:
   - maker: Growatt
     models: 48 V models whose battery is on RS-485
-    setting: The lithium battery type with Growatt's RS-485 protocol. Set the cut-off voltage too
+    setting: The lithium battery type with Growatt's RS-485 protocol, which on an SPF appears to be L01. Set the cut-off voltage too
     evidence: Growatt's document, and a recording of an inverter with a JK BMS, without current
 
 vectors:

@@ -15,9 +15,15 @@ notes:
   modules: >-
     The BMS's values are for the whole stack, so each module is reported at the mean voltage.
   ferroamp: >-
-    A Ferroamp is told of the nearest multiple of 120 cells, in modules of 30 whatever module_cells
-    says. A battery is refused if its nominal voltage would make those cells less than 2.5 V or more
-    than 3.65 V. The module voltage saturates at 65.535 V.
+    A Ferroamp takes the capacity from the cell count, so it is told of 120 cells for each 14.2 kWh of
+    the bank, to the nearest. The rest describes a Pylontech Force H2, whatever module_cells says: 4
+    modules of 30 cells, 384 V and 37 Ah, or as many of those in series as the voltage needs. A battery
+    is refused if its nominal voltage would make those cells less than 2.5 V or more than 3.65 V. The
+    module voltage saturates at 65.535 V.
+  ferroamp-eso15: >-
+    An ESO15 is told of 96 cells for each 15.4 kWh, and of a Force H3: 3 modules of 32 cells, 308 V and
+    50 Ah. Its commands to open the relay, to mask a link fault and to run are acknowledged, as it
+    expects, but none reaches the BMS.
 
 dbc: pylontech-hv.dbc
 frame_gap: 5 ms
@@ -47,29 +53,87 @@ options:
       ferroamp:
         options: {address: {default: 1}}
         requires:
-          chemistry: {that: chemistry.lfp, otherwise: a Ferroamp takes only LFP cell voltages}
+          chemistry: &ferroamp_chemistry
+            {that: chemistry.lfp, otherwise: a Ferroamp takes only LFP cell voltages}
           geometry:
             that: rated.voltage >= 2.5 * stack_cells and rated.voltage <= 3.65 * stack_cells
-            otherwise: a Ferroamp is told of 120 cells or a multiple, and none fits this voltage
-        # It must see a Force H2 or a multiple of one, and no position outside that.
-        let:
+            otherwise: a Ferroamp is told of 120 cells or a multiple in series, and none fits this voltage
+        # It must see towers of Pylontech's own in parallel, and no position outside one.
+        let: &ferroamp_let
+          tower_cells: 120
+          tower_energy: 14200
           stack_cells: 120 * max(1, (rated.cells + 60) // 120)
           module_cells: 30
           modules: stack_cells // module_cells
-          highest_cell: min(first(cell_voltage_max_position, 1), stack_cells)
-          lowest_cell: min(first(cell_voltage_min_position, 1), stack_cells)
-          warmest_probe: min(first(temperature_max_position, 1), stack_cells)
-          coldest_probe: min(first(temperature_min_position, 1), stack_cells)
+          towers: clamp((full_capacity * rated.voltage / tower_energy + 0.5) // 1, 1, 0xFFFF // tower_cells)
+          last_cell: min(stack_cells, towers * tower_cells)
+          highest_cell: min(first(cell_voltage_max_position, 1), last_cell)
+          lowest_cell: min(first(cell_voltage_min_position, 1), last_cell)
+          warmest_probe: min(first(temperature_max_position, 1), last_cell)
+          coldest_probe: min(first(temperature_min_position, 1), last_cell)
         frames:
           Geometry:
-            signals: {cell_count: stack_cells, nominal_voltage_v: 3.2 * stack_cells,
+            signals: {cell_count: towers * tower_cells, nominal_voltage_v: 3.2 * stack_cells,
                       nominal_capacity_ah: 37}
-          ModuleVoltages:
-            signals: {module_voltage_max_v: voltage / modules, module_voltage_min_v: voltage / modules}
+          ModuleVoltages: &ferroamp_modules
+            signals: # these modules are beyond the field, which says nothing against the battery
+              module_voltage_max_v: min(voltage / modules, 65.535)
+              module_voltage_min_v: min(voltage / modules, 65.535)
           Prohibitions: {signals: {stop_mark: 0xAAAA if protection.stop else 0}}
           Name1: null
           Name2: null
         hears: {IdentityRequest: {reply: [Versions, Geometry]}}
+      ferroamp-eso15:
+        options: {address: {default: 1}}
+        requires:
+          chemistry: *ferroamp_chemistry
+          high_voltage:
+            that: rated.charge_voltage >= 174
+            otherwise: a Ferroamp takes batteries from 174 V
+        let: {<<: *ferroamp_let, tower_cells: 96, tower_energy: 15400, stack_cells: 96, module_cells: 32}
+        frames:
+          Versions: {data: "02 00 0A 04 01 06 35 06"}
+          Geometry:
+            signals: {cell_count: towers * tower_cells, nominal_voltage_v: 308, nominal_capacity_ah: 50}
+          ModuleVoltages: *ferroamp_modules
+          Prohibitions:
+            dbc: &eso15 pylontech-hv-eso15.dbc
+            counter: 256
+            signals: {stop_mark: null, reply_count: counter, soc_pct: sent_soc}
+          Undecoded: {dbc: *eso15, data: "E8 03 E8 03 00*4"}
+          MoreMeasurements:
+            dbc: *eso15
+            signals: {voltage_v: voltage, current_a: current, soc_pct: sent_soc, soh_pct: "first(soh, 100)"}
+          VoltageLimits:
+            dbc: *eso15
+            signals:
+              temperature_c: mean_temperature
+              charge_voltage_limit_v: charge_voltage_limit
+              discharge_voltage_limit_v: discharge_voltage_limit
+          CurrentLimits:
+            dbc: *eso15
+            signals:
+              charge_current_limit_a: sent_charge_limit
+              discharge_current_limit_a: discharge_sign * sent_discharge_limit
+          WideModuleVoltages:
+            dbc: *eso15
+            signals:
+              module_voltage_max_v: voltage / modules
+              module_voltage_min_v: voltage / modules
+              module_voltage_max_index: highest_module - 1
+              module_voltage_min_index: lowest_module - 1
+          # Each answer repeats its request.
+          OpenAnswer: {dbc: *eso15, signals: {command: "first(input.open, 0)"}}
+          MaskAnswer: {dbc: *eso15, signals: {accepted: "first(input.mask, 0)"}}
+          RunAnswer: {dbc: *eso15, signals: {command: "first(input.run, 0)"}}
+        hears:
+          StatusRequest:
+            reply: [Measurements, Limits, CellVoltages, CellTemperatures, Status, ModuleVoltages,
+                    ModuleTemperatures, Prohibitions, MoreFaults, Undecoded, MoreMeasurements,
+                    VoltageLimits, CurrentLimits, WideModuleVoltages]
+          OpenRequest: {dbc: *eso15, latch: {open: command}, reply: [OpenAnswer]}
+          MaskRequest: {match: null, latch: {mask: mask_link_fault}}
+          RunRequest: {dbc: *eso15, latch: {run: command}, reply: [RunAnswer]}
       solis:
         hears:
           StatusRequest:
@@ -244,14 +308,22 @@ inverters:
     preferred: false
     evidence: One open BMS runs them this way
   - maker: Sofar
-    models: HYD 5-20KTL, ZCS Azzurro
+    models: HYD 5-20KTL-3PH, also sold as ZCS Azzurro
     options: {flavour: sofar}
-    setting: Pylontech battery at address 01
+    setting: >-
+      Pylontech battery at address 01. The round COM plug has CAN-H on pin 7 and CAN-L on pin 8. An
+      Azzurro HYD-ZP1 differs, with CAN-H on pin 8 and CAN-L on pin 9
+    evidence: Users' reports; the dialect has one source. Only the pins of the HYD-ZP1 are known, from its manual
+  - maker: Ferroamp
+    models: EnergyHub with an ESO older than the ESO15
+    options: {flavour: ferroamp}
+    setting: Nothing known. It shows the capacity in steps of 14.2 kWh
     evidence: Users' reports; the dialect has one source
   - maker: Ferroamp
-    models: EnergyHub ESO
-    options: {flavour: ferroamp}
-    evidence: Users' reports; the dialect has one source
+    models: EnergyHub with an ESO15
+    options: {flavour: ferroamp-eso15}
+    setting: Nothing known. It shows the capacity in steps of 15.4 kWh
+    evidence: One emulator, which follows recordings of a Pylontech Force H3
   - maker: Hoymiles
     models: HYT, HAT
     options: {flavour: hoymiles}
@@ -321,7 +393,18 @@ vectors:
     frames:
       Status: "02 2C 01 04 00*4"
       Prohibitions: "AA*4 00*4"
-      Geometry: "78 00 04 1E 80 01 25 00"
+      Geometry: "68 01 04 1E 80 01 25 00" # 35.8 kWh is three towers
+  - name: a Ferroamp ESO15
+    options: {flavour: ferroamp-eso15}
+    values: {<<: *healthy, counter: 7, input.run: 0xAA}
+    frames:
+      Geometry: "C0 00 03 20 34 01 32 00"
+      Prohibitions: "00 00 07 40 00*4"
+      MoreMeasurements: "62 0E 33 FF 00 00 40 62"
+      VoltageLimits: "BF 04 00 00 18 0F B0 0C"
+      CurrentLimits: "90 01 00 00 0C FE FF FF"
+      WideModuleVoltages: "F1 2F F1 2F 01 00 00 00"
+      RunAnswer: "AA"
   - name: Solxpow
     options: {flavour: solxpow}
     values: *healthy

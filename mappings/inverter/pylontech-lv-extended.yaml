@@ -62,7 +62,7 @@ inverters:
     setting: Battery LX U5.4-L. The choice implies a cell count, 16 for this one and 15 for a Pylontech
     evidence: Reports from users of several projects
   - maker: Solis
-    models: RHI, S5-EH1P
+    models: 48 V models, such as RHI-48ES and S5-EH1P-L. An RHI-3P HVES is high-voltage
     setting: Pylon LV, which is reported to need a 3.3 V transceiver
     at_zero_limits: >-
       CCL 0 made one S6-EH1P stop its solar production and run the house from the grid. DCL 0 left

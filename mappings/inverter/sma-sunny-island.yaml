@@ -7,6 +7,7 @@ sources:
 notes:
   wiring: >-
     ComSync RJ45: CAN-H on pin 4, CAN-L on pin 5, ground on pin 2; 500 kbit/s, 120 ohm at both ends.
+    SMA asks for the SYNC pair, on pins 3 and 6, to be terminated as well.
     Clustered inverters talk on this bus, so put nothing else on it.
   alarms: >-
     Any alarm stops the inverter, so what bars only charging is sent as a warning with CCL 0. What
@@ -113,7 +114,7 @@ frames:
 inverters:
   - maker: SMA
     models: Sunny Island
-    setting: Lithium battery with external BMS
+    setting: Lithium battery with external BMS. Terminate both CAN and the SYNC pair, on pins 3 and 6
     at_zero_limits: >-
       CCL is obeyed after about 10 s. Off-grid it heeds alarms, its SOC thresholds and the discharge
       voltage, but not DCL. So a discharge at DCL 0 is sent as an alarm, and with autostart it can cycle

@@ -10,6 +10,10 @@ notes:
     0x50 with 0 modules suits 290 to 404 V on old firmware, and 0x51 where that gives IE102.
     While both options have their defaults, a battery that does not fit type 0x83 is refused.
     Of a single module, run only warns.
+  cell-voltages: >-
+    Newer firmware raises IE102 unless the two cell voltages in 0x1874 are from 2.9 to 3.6 V, so they
+    are kept there. NMC and LTO cells are first scaled, so that their discharge voltage reads 3.0 V and
+    their charge voltage 3.5 V. The limits, and the millivolts in 0x1876, follow the true cells.
 
 dbc: solax.dbc
 
@@ -25,6 +29,9 @@ options:
     default: 0
     range: [0, 32]
     step: 1
+  lfp_cell_range:
+    description: Keep the cell voltages that the inverter checks within 2.9 to 3.6 V, or newer firmware raises IE102
+    default: true
   series:
     description: The inverter's series; an Ultra gets two more frames
     default: standard
@@ -47,6 +54,11 @@ let:
   # Whoever sets the type or the count may know of a window that is not known here.
   counts_modules: options.modules == 0 and options.battery_type == 0x83
   modules: likely_modules if counts_modules else options.modules
+  # Another chemistry's window is laid over 3.0 to 3.5 V, so that its cells do not rest on a bound.
+  empty_cell: rated.discharge_voltage / rated.cells
+  lfp_scale: unknown if chemistry.lfp else 0.5 / (rated.charge_voltage / rated.cells - empty_cell)
+  highest_as_lfp: clamp(first(3 + (cell_voltage_max - empty_cell) * lfp_scale, cell_voltage_max), 2.9, 3.6)
+  lowest_as_lfp: clamp(first(3 + (cell_voltage_min - empty_cell) * lfp_scale, cell_voltage_min), 2.9, 3.6)
 
 requires:
   most_modules:
@@ -68,6 +80,10 @@ requires:
       discharge voltages, or set the options `battery_type` and `modules`
 
 frames:
+  Extremes:
+    signals:
+      coarse_cell_voltage_max_v: highest_as_lfp if options.lfp_cell_range else cell_voltage_max
+      coarse_cell_voltage_min_v: lowest_as_lfp if options.lfp_cell_range else cell_voltage_min
   Unit:
     signals:
       fault_code: 0
@@ -126,6 +142,11 @@ vectors:
       Status: "D7 00 00 00 01 00 2C 01"
       Unit: "00 00 00 00 51 00 22 02"
       Serial1: "03 00*7"
+  - name: cells beyond both ends of what the inverter takes
+    values: {<<: *healthy, cell_voltage_max: 3.7, cell_voltage_min: 2.6}
+    frames:
+      Extremes: "F0 00 EC FF 24 00 1D 00"
+      CellVoltages: "00 00 74 0E 00 00 28 0A"
   - name: an Ultra
     options: {series: ultra}
     values: *healthy

@@ -40,7 +40,11 @@ the load bars charging, 100 % is sent even though another is silent. A stop at `
 
 `zero_current` replaces only a limit that would go out as 0 A, and that much may go on flowing after
 the battery has said stop. The enable flags still go off where the protocol has them. `byd-hvs`,
-`sma-sunny-island`, `solax` and `victron` have none, and `foxess` has one only for charging."""
+`sma-sunny-island`, `solax` and `victron` have none, and `foxess` has one only for charging.
+
+`temperature_floor` and `lfp_cell_range` change a measurement on which the inverter would stop. The
+gateway's limits, alarms and monitoring still follow the true value, and the inverter's own check of
+that value no longer protects the battery."""
 
 
 def page():

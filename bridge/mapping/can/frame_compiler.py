@@ -1,5 +1,6 @@
 """Checks one frame of a CAN profile against its message in the DBC, and compiles it."""
 
+import contextlib
 import math
 import re
 import string
@@ -27,7 +28,7 @@ def compile_frame(
     name: str, profile: CanSchema, messages: Messages, names: Names, faults: Faults
 ) -> Frame:
     path, schema = ("frames", name), profile.frames[name]
-    message = messages.find(path, schema)
+    message = _message(path, schema, profile, messages)
     check_identifier(message.frame_id + messages.offset(schema), extended=message.is_extended_frame)
     signals, constants, formats = {}, {}, {}
     for key, text in schema.signals.items():
@@ -61,6 +62,18 @@ def compile_frame(
         id_step=schema.id_step,
         carries_current_limit=any(it.reach.carried & _NO_CURRENT.keys() for it in signals.values()),
     )
+
+
+def _message(path: KeyPath, schema: FrameSchema, profile: CanSchema, messages: Messages) -> Message:
+    """A profile that was written before a built-in DBC was corrected keeps the former layout."""
+    message = messages.find(path, schema)
+    if schema.signals.keys() - {signal.name for signal in message.signals}:
+        with contextlib.suppress(ValueError):
+            dbc = f"former/{schema.dbc or profile.dbc}"
+            former = messages.find(path, schema.model_copy(update={"dbc": dbc}))
+            if schema.signals.keys() == {signal.name for signal in former.signals}:
+                return former
+    return message
 
 
 def _check_content(path: KeyPath, schema: FrameSchema, message: Message, faults: Faults) -> None:

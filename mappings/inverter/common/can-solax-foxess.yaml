@@ -19,6 +19,10 @@ options:
   await_wish:
     description: Report the contactor closed only once the inverter has asked for that
     default: true
+  serial_number:
+    description: The battery's serial number; give each gateway on a site its own, in quotes if it is all digits
+    default: BRIDGE00000001
+    length: 14
 
 let:
   force_charge: null
@@ -27,6 +31,8 @@ let:
   # "Closed" before it was asked for can keep the inverter from starting.
   is_wanted: first(input.close == 1, false) if options.await_wish else true
   is_closed: is_wanted and connected and not protection.stop
+  # Only the master has one.
+  serial_number_of_unit: options.serial_number if index == 0 else unknown
 
 wish: input.close == 1 if options.await_wish else true
 
@@ -81,10 +87,9 @@ frames:
     signals:
       constant: 2567
       lifetime_energy_wh: energy_charged
-  # Only the master has a serial number.
   Serial1:
     signals: {unit: index}
-    format: {serial: "BRIDGE{0 if index == 0 else unknown}"}
+    format: {serial: "{slice(serial_number_of_unit, 1, 7)}"}
   Serial2:
     signals: {unit: index}
-    format: {serial: "{1 if index == 0 else unknown:07}"}
+    format: {serial: "{slice(serial_number_of_unit, 8, 7)}"}

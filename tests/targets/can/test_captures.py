@@ -130,7 +130,10 @@ def test_the_same_values_give_the_same_bytes(captures, name):
         if name == "sma-sunny-island" and values.get("voltage", 0) < 41:
             continue
         positive = name == "pylontech-hv" and int.from_bytes(real[0x4220][6:], "little") > 30000
-        profile = built_in(name, **{"discharge_sign": "positive"} if positive else {})
+        options = {"discharge_sign": "positive"} if positive else {}
+        if name == "solax" and values["cell_voltage_max"] > 3.6:  # NMC, before newer firmware
+            options = {"lfp_cell_range": False}
+        profile = built_in(name, **options)
         for frame in profile.frames.values():
             if frame.identifier not in real:
                 continue

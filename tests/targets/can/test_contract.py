@@ -377,9 +377,9 @@ def test_a_forced_soc_comes_and_goes_as_promptly_as_the_limits(name):
 @pytest.mark.parametrize(
     ("cells", "geometry", "cell", "module"),
     [
-        (120, (120, 4, 30, 384, 37), 120, 4),
-        (128, (120, 4, 30, 384, 37), 120, 4),
-        (224, (240, 8, 30, 768, 37), 224, 8),
+        (120, (360, 4, 30, 384, 37), 120, 4),
+        (128, (360, 4, 30, 384, 37), 120, 4),
+        (224, (600, 8, 30, 768, 37), 224, 8),
     ],
 )
 def test_a_ferroamp_sees_positions_inside_a_geometry_that_fits(cells, geometry, cell, module):

@@ -140,6 +140,7 @@ def test_the_address_moves_replies_and_commands_but_not_the_broadcast():
         ({"flavour": "sofar"}, 1, 30900, 13),
         ({"flavour": "hoymiles"}, 0, 30900, 13),
         ({"flavour": "ferroamp"}, 1, 29100, 11),
+        ({"flavour": "ferroamp-eso15"}, 1, 29100, 18),
         ({"flavour": "solis"}, 0, 29100, 12),
         ({"flavour": "solxpow"}, 0, 900, 13),
         ({"flavour": "sofar", "address": 0, "discharge_sign": "negative"}, 0, 29100, 13),
@@ -278,7 +279,7 @@ def test_a_reply_repeats_over_units_and_over_identifiers():
     ]
     cells = answer(bench, (0x1871, True, "0100010002"))
     assert identifiers(cells) == [0xC1D + 4 * k for k in range(36)]
-    assert cells[7].data.hex() == "c60cd00cd00cda0c"
+    assert cells[7].data.hex() == "d00cd00cc60cd00c"  # cells 27 to 30, as a module has 18 slots
     modules = answer(bench, (0x1871, True, "0100010001"))
     assert [any(sent.data) for sent in modules] == [True] * 2 + [False] * 6
     assert identifiers(answer(bench, (0x1871, True, "0100010004"))) == [*range(0xD21, 0xD61, 8)]

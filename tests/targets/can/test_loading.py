@@ -139,6 +139,7 @@ def test_a_solax_takes_what_fits_type_0x83_or_what_the_user_declares(config, cel
     ("target", "chemistry", "message"),
     [
         (on("foxess"), "nmc", "expects LFP"),
+        (on("pylontech-hv", options="flavour: ferroamp-eso15"), "nmc", "only LFP"),
         (on("growatt-hv", options="module_cells: 2"), "lfp", "32 modules"),
     ],
 )
@@ -178,6 +179,13 @@ def test_a_ferroamp_needs_a_battery_near_a_multiple_of_120_cells(config):
     for cells in (16, 160):
         with pytest.raises(InputError, match="120 cells or a multiple"):
             load_config(config(target, cells=cells))
+
+
+def test_an_eso15_needs_a_high_voltage_battery(config):
+    target = on("pylontech-hv", options="flavour: ferroamp-eso15")
+    assert load_config(config(target, cells=120)).warnings == ()
+    with pytest.raises(InputError, match="from 174 V"):
+        load_config(config(target, cells=16))
 
 
 def test_a_flavour_can_add_a_requirement(config):
