@@ -3,9 +3,10 @@
 import asyncio
 import math
 import time
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
-from bridge.battery.values import Value
+from bridge.battery.values import Value, Values
 from bridge.errors import DeviceError
 from bridge.mapping.bms.decoder import PackDecoder
 from bridge.mapping.bms.interpreter import BlockReply
@@ -35,6 +36,8 @@ def write_request(pack: PackPlan, write: Write, value: float) -> WriteRequest:
 class ReadBack:
     value: Value | None
     expected: Value | None
+    # Values in the other half of the register that have changed too: before, and after.
+    disturbed: Mapping[str, tuple[Value | None, Value | None]] = field(default_factory=dict)
 
     @property
     def agrees(self) -> bool:
@@ -52,6 +55,8 @@ class Setting:
         self._pack = pack
         self._name = name
         self._decoder = PackDecoder(pack.profile, pack.cells)
+        # The write's whole block, as it was last read.
+        self.block_values: Values = {}
 
     @property
     def _write(self) -> Write:
@@ -74,28 +79,60 @@ class Setting:
             )
         # After it come the blocks whose derived limits this one has changed.
         reading, *_ = self._decoder.decode([BlockReply(block, reply.data)])
+        self.block_values = reading.values
         return reading.values.get(self._write.field)
+
+    def objections(self) -> list[str]:
+        """The write's expectations that the last read does not meet."""
+        expectations = self._write.expectations
+        return [words for that, words in expectations if not that.evaluate(self.block_values)]
 
     async def change(self, value: float) -> ReadBack:
         return await self.change_from(await self.read(), value)
 
     async def change_from(self, before: Value | None, value: float) -> ReadBack:
         """A write that gets no clear answer may still have worked, so the read-back decides."""
-        write = self._write
-        request = write_request(self._pack, write, value)
+        write, others = self._write, self._other_half()
+        if (whole := write.merged(value, before)) is None:
+            raise DeviceError(
+                f"{self._pack.name} gives no value for {write.field}, whose other bits must be "
+                "kept, so nothing was written; its firmware may lack this setting"
+            )
+        request = write_request(self._pack, write, whole)
         reply = await self._surveyor.ask(self._pack, request)
         if reply.outcome is Outcome.REFUSED:
             raise self._surveyor.failure(self._pack, request, reply)
-        expected = write.reads_back.evaluate({VALUE: value})
-        seen = [before, *await self._read_back(expected)]
-        if reply.outcome is not Outcome.OK and all(ReadBack(v, expected).agrees for v in seen):
+        expected = write.reads_back.evaluate({VALUE: whole})
+        second_best = write.may_read_back.evaluate({VALUE: whole}) if write.may_read_back else None
+        seen = [before, *await self._read_back(expected, second_best)]
+        if ReadBack(seen[-1], second_best).agrees:
+            expected = second_best
+        after = self._other_half()
+        disturbed = {name: (old, after[name]) for name, old in others.items() if after[name] != old}
+        has_moved = disturbed or not all(ReadBack(it, expected).agrees for it in seen)
+        if reply.outcome is not Outcome.OK and not has_moved:
             raise DeviceError(
                 f"{self._pack.name} did not confirm the write ({reply.outcome}), and "
                 f"{write.field} reads as it did before, so it may not have arrived; try again"
             )
-        return ReadBack(seen[-1], expected)
+        return ReadBack(seen[-1], expected, disturbed)
 
-    async def _read_back(self, expected: Value | None) -> list[Value | None]:
+    def _other_half(self) -> dict[str, Value | None]:
+        """A BMS that does not know a write to one byte may take it for a whole register."""
+        write = self._write
+        fields = self._decoder.profile.blocks[write.block].fields
+        own = fields[write.field].codec
+        if own.end - own.start > 1:
+            return {}
+        return {
+            name: self.block_values.get(name)
+            for name, it in fields.items()
+            if it.codec.start == own.start ^ 1 and it.codec.end == it.codec.start + 1
+        }
+
+    async def _read_back(
+        self, expected: Value | None, second_best: Value | None
+    ) -> list[Value | None]:
         """Every value that the field shows until it is as expected, or is given up."""
         pending, seen = self._write.pending, []
         patience, tries = time.monotonic() + PENDING_FOR, READ_BACKS
@@ -105,7 +142,7 @@ class Setting:
             except DeviceError as error:
                 raise DeviceError(f"the write was sent, but not read back: {error}") from None
             if not (pending and pending.evaluate(self._decoder.scope)):
-                tries -= 1
+                tries = 0 if ReadBack(seen[-1], second_best).agrees else tries - 1
             if ReadBack(seen[-1], expected).agrees or not tries or time.monotonic() > patience:
                 return seen
             await asyncio.sleep(READ_BACK_PAUSE)

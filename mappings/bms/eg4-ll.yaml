@@ -15,7 +15,7 @@ notes:
     If it shows a tenth, use `expertpower`. The older EG4 LifePower4 speaks an ASCII protocol instead.
   untested: >-
     No alarm bit has been seen set, and no write has been tried. The thresholds are known only from a 12 V
-    pack. Registers 40 to 55 and 128 to 135 are named as in V01.11, and a pack may lack them.
+    pack. Registers 39 to 55 and 128 to 135 are named as in V01.11, and a pack may lack them.
 
 line: {address: 2}
 
@@ -33,7 +33,6 @@ blocks:
       float_stopped: {address: 26, bit: 13}
     alarms:
       protections: {bits: {12: soc_low}}
-  probes: null
 
 vectors:
   - name: charging
@@ -68,6 +67,7 @@ vectors:
       - {at: 22, bytes: "00C8", values: {charge_current_limit: 108.0}}
       - {at: 22, bytes: "0000", values: {charge_current_limit: 0}}
       - {at: 21, bytes: "0000", values: {capacity_remaining: null}}
+      - {at: 36, bytes: "0014", values: {charge_current_limit: 0}, warnings: [measurement_fault]}
       - {at: 17, bytes: "0000", values: {cell_voltage_min: 0}}
       - {at: 0, bytes: "0000*19 0062 0000 0050 14B4 0064", rejected: true} # the map at unit 1
   - name: four cells discharging in frost, with the probes given

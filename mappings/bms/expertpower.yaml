@@ -17,17 +17,22 @@ notes:
     A 48 V EG4 pack at address 1 is the bank's master and answers with another map, which the gateway
     recognises and refuses. Give every pack an address from 2 to 16. The 12 V packs work at 1 too.
   probes: >-
-    An unused probe reads 0, and so does one at 0 °C. Set the option `probes` if the pack can get that
-    cold: without it a last probe at 0 °C is overlooked.
+    An unused probe reads 0, and so does one at 0 °C. The pack's own count tells them apart. If `read`
+    shows no `probe_count`, set the option `probes`, or a last probe at 0 °C is overlooked. Set it too
+    if the count is too high, since the unused probes then read 0 °C and block charging.
   sleep: >-
     A pack that goes to sleep counts as lost, and the zero limits can keep it asleep. If `read --all`
-    shows "sleep" under `enabled_hardware`, turn that off with the maker's tool.
+    shows "sleep" under `enabled_hardware`, turn that off with `set CONFIG PACK sleep off`.
   limits: >-
     Only the charge current limit is live. The others come from the pack's thresholds; if it does not
-    give those, the configured limits are all there is. The map does not show the state of the switches.
+    give those, the configured limits are all there is.
+  switches: >-
+    Register 40 is read every 5 s. It may be a setting and not the live state, but a switch that is off
+    there carries nothing either way. With both bits clear it may be unfilled, and tells nothing.
   writes: >-
     Temperatures have the document's ranges. All other ranges are this profile's own, for LFP cells.
     They cover packs of 4 to 16 cells and up to 200 A, so check a value against your pack's data sheet.
+    The document does not say whether registers 40 to 58 can be written, so only the read-back tells.
   untested: >-
     No reply is known from a pack of the ExpertPower brand, or from any pack with this scale on RS-485.
     No alarm bit has been seen set, and no write has been tried.
@@ -50,7 +55,7 @@ options:
       charge: {}
       discharge: {blocks: {live: {fields: {current: {sign: negative}}}}}
   probes:
-    description: How many cell probes the pack has; 0 leaves out the zeros at the end of the list
+    description: How many cell probes the pack has; 0 takes the pack's own count, if it gives one
     default: 0
     range: [0, 6]
     step: 1
@@ -124,6 +129,7 @@ blocks:
         type: int8
         length: 6
         count: options.probes if options.probes > 0 else unknown
+        least_count: probe_count
         padding: 0
         unknown: 0xC8 # -56 °C, from a socket without a probe
       cell_count: {address: 36, unknown: [0, 0xFFFF]}
@@ -131,6 +137,7 @@ blocks:
       balancing_flags:
         address: 38
         description: The cells that are being balanced
+        watch: false
         bit_labels:
           {0: cell 1, 1: cell 2, 2: cell 3, 3: cell 4, 4: cell 5, 5: cell 6, 6: cell 7, 7: cell 8,
            8: cell 9, 9: cell 10, 10: cell 11, 11: cell 12, 12: cell 13, 13: cell 14, 14: cell 15, 15: cell 16}
@@ -140,12 +147,20 @@ blocks:
       temperature_min: {value: min(cell_temperatures)}
       temperature_max: {value: max(cell_temperatures)}
       temperature_mean: {value: mean(cell_temperatures)}
+      balancing: {value: balancing_flags != 0}
+      cells_balancing: {value: balancing_flags, positions: true}
+      charge_switch: {value: "bit(enabled_hardware, 0) if bits(enabled_hardware, 0, 1) else unknown"}
+      discharge_switch: {value: "bit(enabled_hardware, 1) if bits(enabled_hardware, 0, 1) else unknown"}
+      # The map lists 16, and does not say which cell is highest.
+      has_unlisted_cells:
+        {value: "first(cell_count, pack.cells, 0) > 16", description: Some cells are not shown, watch: false}
       charge_current_limit:
         value: >-
-          0 if float_stopped
+          0 if float_stopped or has_unlisted_cells or not first(charge_switch, true)
           else least(charge_current_allowed, 0.9 * least(charge_current_trip, charge_current_trip_2))
       discharge_current_limit:
-        value: 0.9 * least(discharge_current_trip, discharge_current_trip_2)
+        value: >-
+          0.9 * least(discharge_current_trip, discharge_current_trip_2) if first(discharge_switch, true) else 0
       # Without `full_voltage`, which has not been seen on a real pack.
       charge_voltage_limit:
         value: >-
@@ -178,6 +193,7 @@ blocks:
         when:
           ambient_temperature_high: bit(warning_flags, 6) and switch_temperature >= 20
           ambient_temperature_low: bit(warning_flags, 6) and switch_temperature < 20
+          measurement_fault: has_unlisted_cells
       protections:
         severity: protection
         field: protection_flags
@@ -203,6 +219,7 @@ blocks:
     every: 1 min
     ages: false
     optional: true # only one real pack is known to have given them
+    watch: false
     fields:
       cell_low_alarm: &cell
         address: 61
@@ -286,29 +303,40 @@ blocks:
       firmware_version: {address: 117, type: text, length: 6}
       serial_number: {address: 120, type: text, length: 16} # on some packs a date
 
-  probes:
+  # Older firmware may refuse this block or the next, so they are read apart.
+  sensors:
     table: holding
     start: 39
     count: 1
-    every: request
+    every: connect
+    optional: true
+    watch: false
     fields:
-      probe_count: {address: 39, description: Number of temperature probes, serve: count(cell_temperatures)}
+      probe_count:
+        address: 39
+        within: [1, 6] # the document's Chinese remark calls it the number of cells
+        description: Number of temperature probes
+        serve: count(cell_temperatures)
 
   setup:
     table: holding
     start: 40
     count: 5
-    every: request
+    every: 5 s
+    ages: false
+    optional: true
+    watch: false
     fields:
-      enabled_hardware: # a setting, not the state of the switches
+      enabled_hardware:
         address: 40
         description: Hardware that is enabled
         bit_labels: {0: charge switch, 1: discharge switch, 2: sleep, 3: sound}
-        serve: 0x0003
+        watch: true
+        serve: (1 if charge_switch else 0) + (2 if discharge_switch else 0)
       enabled_warnings: &enabled
         address: 41
         description: Warnings that are enabled
-        bit_labels:
+        bit_labels: &guards
           {0: high pack, 1: high cell, 2: low pack, 3: low cell, 4: charge current, 5: discharge current,
            6: ambient temperature, 7: hot switch, 8: hot charge, 9: hot discharge, 10: cold charge,
            11: cold discharge, 12: hot board, 13: low capacity}
@@ -316,6 +344,15 @@ blocks:
       enabled_protections: {<<: *enabled, address: 42, description: Protections that are enabled}
       log_interval_idle: {address: 43, unit: min, description: Time between records at rest, serve: 60}
       log_interval_active: {address: 44, unit: min, description: Time between records in use, serve: 10}
+    derived:
+      protections_off:
+        # Firmware that does not fill these registers leaves them all at 0.
+        value: >-
+          0x3FFF - bits(enabled_protections, 0, 13)
+          if enabled_hardware or enabled_warnings or enabled_protections else unknown
+        description: Protections that are switched off
+        bit_labels: *guards
+        watch: true
 
   settings:
     table: holding
@@ -396,8 +433,44 @@ blocks:
       ambient_hot_trip: {<<: *celsius, address: 134, description: Hot ambient trip, serve: 70}
       ambient_hot_release: {<<: *celsius, address: 135, description: Hot ambient release, serve: 60}
 
-# Cycles, capacity and the serial number are records, not settings; the short-circuit current is read-only.
+# Cycles and the serial number are records, not settings; the short-circuit current is read-only.
 writes:
+  capacity_full: {range: [1, 1190]} # the most that 32 bits of mA·s hold
+  charge_switch: &hardware
+    field: enabled_hardware
+    bit: 0
+    choices: {"on": 1, "off": 0}
+    description: "`off` opens the charge switch; `on` leaves it to the BMS"
+    expect:
+      filled:
+        that: bits(enabled_hardware, 0, 1) != 0
+        otherwise: >-
+          both switches read as off. Either they are, or this firmware does not fill the register, and
+          then the write may open a switch that is closed and cut off the load
+  discharge_switch:
+    <<: *hardware
+    bit: 1
+    description: "`off` opens the discharge switch, which cuts off the load; `on` leaves it to the BMS"
+  sleep: {<<: *hardware, bit: 2, description: Whether the pack may go to sleep}
+  sound: {<<: *hardware, bit: 3, description: Whether the buzzer sounds}
+  enabled_warnings: {choices: {all: 0x3FFF}, description: Switches every warning on}
+  enabled_protections:
+    {choices: {all: 0x3FFF}, description: "Switches every protection on, also that for low capacity"}
+  log_interval_idle: {range: [1, 1440]}
+  log_interval_active: {range: [1, 1440]}
+  limiter_mode:
+    choices: {never: 0, always: 1, precharge: 2, overcurrent: 4, precharge_and_overcurrent: 8}
+  limiter_voltage: {range: [2.5, 58.4]} # the document does not say whether of a cell or of the pack
+  float_stop_soc: {range: [50, 100]}
+  float_resume_soc: {range: [20, 100]}
+  float_duration: {range: [0, 65535]}
+  float_pause: {range: [0, 65535]}
+  float_stop_voltage: {range: [13.2, 58.4], window: pack_high}
+  float_resume_voltage: {range: [12.8, 57.6], window: pack_high_release}
+  float_mode: {choices: {continuous: 0, voltage: 1, time: 2, soc: 3}}
+  balance_voltage: {range: [3.2, 3.65], window: cell_high_release}
+  balance_difference: {range: [0.005, 0.3], window: none}
+  capacity_low_alarm: {range: [0, 100]}
   # The document has no ranges for these. No cell or current trip can be made looser than on a real
   # 400 Ah pack. Pack voltages span 4 to 16 cells.
   cell_low_alarm: {range: [2.5, 3.1]}
@@ -412,7 +485,7 @@ writes:
   pack_high_alarm: {range: [13.8, 59.2]}
   pack_high_trip: {range: [14, 60.8]}
   pack_high_release: {range: [13.2, 57.6]}
-  full_voltage: {range: [13.6, 58.4]}
+  full_voltage: {range: [13.6, 58.4], window: pack_high}
   full_current: {range: [0.5, 20]}
   charge_current_trip_count: {range: [1, 10]}
   discharge_current_trip_count: {range: [1, 10]}
@@ -461,7 +534,7 @@ vectors:
         0A8C 09C4 0B54 044C 03E8 04B0 0E10 0E42 0D48 05AA 05C8 0550 008E 0014 0000 0003 0004 003C 0078
         2AF8 32C8 88B8 3A98 3E80 000A 0002 000F 0003
       identity: "4550 3132 3130 3000 0000*8 5630 3252 3137 534E 3030 3432 FFFF*5"
-      probes: "0002"
+      sensors: "0002"
       setup: "000B 3FFF 1FFF 003C 0005"
       settings: "1234 ABCD 0004 0D7A 0064 005F 0258 0E10 008C 0086 0003 0D48 001E 000A 0000 0000"
       temperature_thresholds: >-
@@ -490,6 +563,10 @@ vectors:
       charging: true
       discharging: false
       balancing_flags: 2
+      balancing: true
+      cells_balancing: [2]
+      charge_switch: true
+      discharge_switch: true
       charge_current_allowed: 100.0
       charge_current_limit: 99.0 # 0.9 x 110 A
       discharge_current_limit: 117.0 # 0.9 x 130 A
@@ -529,6 +606,7 @@ vectors:
       enabled_hardware: 0x000B
       enabled_warnings: 0x3FFF
       enabled_protections: 0x1FFF
+      protections_off: 0x2000
       log_interval_idle: 60
       log_interval_active: 5
       clock: 1234ABCD
@@ -621,11 +699,30 @@ vectors:
     values: {cell_temperatures: [-5, null, -3, 0], temperature_max: 0}
     cases:
       - {at: 33, bytes: "0302 0100 1919", values: {cell_temperatures: [3, 2, 1, 0], temperature_min: 0}}
+  - name: or once the pack counts them
+    registers: {live: *frost, sensors: "0004"}
+    values: {cell_temperatures: [-5, null, -3, 0]}
+    cases:
+      - {at: 39, bytes: "0001", values: {cell_temperatures: [-5, null, -3]}}
+      - {at: 39, bytes: "0010", values: {cell_temperatures: [-5, null, -3], probe_count: null}}
+  - name: the switches
+    registers: {live: *charging, thresholds: *thresholds, setup: "000E 3FFF 3FFF 003C 0005"}
+    values:
+      {charge_switch: false, discharge_switch: true, charge_current_limit: 0, discharge_current_limit: 117.0,
+       protections_off: 0}
+    cases:
+      - {at: 40, bytes: "0001", values: {charge_current_limit: 99.0, discharge_current_limit: 0}}
+      - at: 40
+        bytes: "0000*5"
+        values:
+          {charge_switch: null, discharge_switch: null, charge_current_limit: 99.0,
+           discharge_current_limit: 117.0, protections_off: null}
   - name: cells, capacity and the map at unit 1
     registers: {live: *charging}
     cases:
       - {at: 5, bytes: "0000", values: {cell_voltages: [3.325, 3.335, 3.33, 0], cell_voltage_min: 0}}
       - {at: 36, bytes: "0000", values: {cell_count: null, cell_voltages: [3.325, 3.335, 3.33, 3.33]}}
+      - {at: 36, bytes: "0014", values: {charge_current_limit: 0}, warnings: [measurement_fault]}
       - {at: 21, bytes: "0050", values: {capacity_remaining: null}} # in whole Ah
       - {at: 0, bytes: "0000*19 0062 0000 0050 14B4 0064", rejected: true}
   - name: every alarm bit

@@ -10,17 +10,23 @@ notes:
   sleep: >-
     An idle board may go to sleep. It then counts as lost, and the zero limits can keep it asleep. In
     `read --all`, `feature_flags` should show "wake on communication", or not show "automatic sleep";
-    `sleep_delay` is the idle time. Change them with the maker's app.
+    `sleep_delay` is the idle time. `set` changes the two as `wake_on_communication` and `sleep`.
   limits: >-
     It has no live limits. Currents are 0.9 of the over-current trips. The charge voltage is 1 % under
     its full protection and its over-voltage trips. The discharge voltage is its under-voltage
     release, at least 1 % over the trips.
   temperatures: >-
-    The document gives both orders for the switch and balancer bytes of register 112. The profile takes
-    the worked example's, and reports the hotter of the fitted probes as the switch temperature.
+    The document gives both orders for the switch and balancer bytes of register 112. The hotter byte
+    is the switch temperature, and a lone probe counts in either. Two probes are named as in its example.
+  cells: >-
+    The map lists 30 cells. Any further ones are judged by what the listed cells leave of the pack's
+    voltage, and by which cell the board calls highest and lowest. While one may be high, charging stops;
+    while one may be low, discharging does.
   writes: >-
     Writes use function 0x11, whose reply codes are undefined, so only the read-back shows success. The
     printed range of `discharge_cold_trip` excludes its own example; it takes that of `charge_cold_trip`.
+    Only seven examples show how to write half a register. The other halves are written alike, and `set`
+    checks that the neighbouring half has not changed. Ranges that the document lacks are this profile's.
   untested: >-
     No frame of a real board is known. The thresholds are read across the reserved register 187, for
     which the document names no access. The offset of 40 on the switch's temperature thresholds is inferred.
@@ -59,11 +65,47 @@ blocks:
     derived:
       cell_voltage_min: {value: min(cell_voltages)}
       cell_voltage_max: {value: max(cell_voltages)}
+      # In the document's examples the pack's voltage is the sum of its cells, to 2 mV.
+      unlisted_mean:
+        value: (voltage - sum(cell_voltages)) / (cell_count - 30) if cell_count > 30 else unknown
+        unit: V
+        description: Mean voltage of the cells past the 30th
+      # Cells may be numbered from 0 or from 1, so number 30 may be an unlisted one.
+      unlisted_floor:
+        value: >-
+          cell_voltage_min if first(lowest_cell, 30) < 30 and unlisted_mean > cell_voltage_min - 0.03
+          else least(first(cell_low_trip, 0), unlisted_mean) if known(unlisted_mean) else unknown
+        unit: V
+        description: What no cell past the 30th is below
+        watch: false
+      unlisted_ceiling:
+        value: >-
+          cell_voltage_max if first(highest_cell, 30) < 30 and unlisted_mean < cell_voltage_max + 0.03
+          else greatest(first(cell_high_trip, 5), unlisted_mean) if known(unlisted_mean) else unknown
+        unit: V
+        description: What no cell past the 30th is above
+        watch: false
+      # One cell is at its worst if all the others are at the opposite bound. That does no harm
+      # beside the listed cells, nor in the middle of the range of NMC, LFP or LTO.
+      unlisted_high:
+        value: >-
+          least(unlisted_mean + (cell_count - 31) * (unlisted_mean - unlisted_floor),
+          unlisted_ceiling if unlisted_ceiling == cell_voltage_max else unknown)
+          > greatest(cell_voltage_max + 0.03, item(list(4.0, 3.4, 2.5), chemistry + 1))
+        description: A cell past the 30th may be high
+      unlisted_low:
+        value: >-
+          greatest(unlisted_mean - (cell_count - 31) * (unlisted_ceiling - unlisted_mean),
+          unlisted_floor if unlisted_floor == cell_voltage_min else unknown)
+          < least(cell_voltage_min - 0.03, item(list(3.2, 2.9, 2.0), chemistry + 1))
+        description: A cell past the 30th may be low
       charge_current_limit:
-        value: least(0 if full or charge_protected else unknown, 0.9 * charge_current_trip)
+        value: >-
+          least(0 if full or charge_protected or unlisted_high or unlisted_probe else unknown,
+          0.9 * charge_current_trip)
       discharge_current_limit:
         value: >-
-          least(0 if empty or discharge_protected else unknown,
+          least(0 if empty or discharge_protected or unlisted_low else unknown,
           0.9 * discharge_current_trip, 0.9 * discharge_current_trip_2)
       charge_voltage_limit:
         value: 0.99 * least(full_voltage, pack_high_trip, cell_high_trip * cell_count)
@@ -71,30 +113,47 @@ blocks:
         value: >-
           greatest(pack_low_release, cell_low_release * cell_count,
           1.01 * pack_low_trip, 1.01 * cell_low_trip * cell_count)
+    alarms:
+      unlisted:
+        severity: warning
+        when: {cell_voltage_high: unlisted_high, cell_voltage_low: unlisted_low}
 
   gauge:
     table: holding
     start: 111
     count: 10
     fields:
-      highest_cell: {address: 111, type: uint8, description: Number of the highest cell}
-      lowest_cell: {address: 111, type: uint8, byte: 1, description: Number of the lowest cell}
-      balancer_temperature:
+      # The document does not say whether these numbers begin at 0 or 1. Positions come from the lists.
+      highest_cell: {address: 111, type: uint8, description: Number of the highest cell, watch: false}
+      lowest_cell: {address: 111, type: uint8, byte: 1, description: Number of the lowest cell, watch: false}
+      board_temperatures:
         <<: &celsius {type: uint8, offset: -40, unit: °C}
         address: 112
-        unknown_if: balancer_probe_count == 0
+        length: 2
+        unknown: 0xFF
+        description: Temperatures of the FETs and the balancer, in either order
+        watch: false
+      balancer_temperature:
+        <<: *celsius
+        address: 112
+        unknown: 0xFF
+        unknown_if: >-
+          balancer_probe_count == 0 or fet_probe_count == 0 and balancer_temperature < max(board_temperatures)
         description: Temperature of the balancer
         serve: switch_temperature
       fet_temperature:
         <<: *celsius
         address: 112
         byte: 1
-        unknown_if: fet_probe_count == 0
+        unknown: 0xFF
+        unknown_if: >-
+          fet_probe_count == 0 or balancer_probe_count == 0 and fet_temperature < max(board_temperatures)
         description: Temperature of the FETs
         serve: switch_temperature
       cell_temperatures: {<<: *celsius, address: 113, length: 8, count: probe_count, padding: [0, 0xFF]}
-      coldest_probe: {address: 117, type: uint8, description: Number of the coldest probe}
-      hottest_probe: {address: 117, type: uint8, byte: 1, description: Number of the hottest probe}
+      coldest_probe: {address: 117, type: uint8, description: Number of the coldest probe, watch: false}
+      hottest_probe:
+        {address: 117, type: uint8, byte: 1, description: Number of the hottest probe, watch: false}
       capacity_design: {address: 118, scale: 0.1, unknown: [0, 0xFFFF]}
       capacity_full: {address: 119, scale: 0.1, unknown: [0, 0xFFFF]}
       soc: {address: 120, type: uint8}
@@ -103,7 +162,13 @@ blocks:
       temperature_min: {value: min(cell_temperatures)}
       temperature_max: {value: max(cell_temperatures)}
       switch_temperature:
-        value: greatest(fet_temperature, balancer_temperature) if known(fet_temperature) else unknown
+        value: max(board_temperatures) if first(fet_probe_count, 1) else unknown
+      unlisted_probe:
+        value: probe_count > 8 and max(coldest_probe, hottest_probe) >= 8
+        description: The coldest or hottest probe is not among the 8 listed
+        watch: false
+    alarms:
+      unlisted: {severity: warning, when: {temperature_sensor_fault: unlisted_probe}}
 
   status:
     table: holding
@@ -120,16 +185,20 @@ blocks:
            25: temperatures not checked, 28: charge protection, 29: discharge protection}
       discharge_switch: {<<: &status {address: 152, type: uint32}, bit: 0}
       charge_switch: {<<: *status, bit: 1}
+      precharging: {<<: *status, bit: 2}
+      manual_mode: {<<: *status, bit: 24, description: The board is in manual mode}
+      temperatures_unchecked: {<<: *status, bit: 25, description: The board does not check temperatures}
       load: {<<: *status, bits: [3, 4], description: Load, labels: &plug {0: absent, 1: present, 2: unknown}}
       charger: {<<: *status, bits: [5, 6], description: Charger, labels: *plug}
       run_light:
         <<: *status
         bits: [7, 9]
         description: Running light
+        watch: false
         labels: &signal {0: "off", 1: steady, 2: pattern 1, 3: pattern 2, 4: pattern 3}
-      warning_light: {<<: *status, bits: [10, 12], description: Warning light, labels: *signal}
-      soc_lights: {<<: *status, bits: [13, 15], description: Lit bars of the charge display}
-      buzzer: {<<: *status, bits: [17, 19], description: Buzzer, labels: *signal}
+      warning_light: {<<: *status, bits: [10, 12], description: Warning light, labels: *signal, watch: false}
+      soc_lights: {<<: *status, bits: [13, 15], description: Lit bars of the charge display, watch: false}
+      buzzer: {<<: *status, bits: [17, 19], description: Buzzer, labels: *signal, watch: false}
       state:
         <<: *status
         bits: [26, 27]
@@ -192,6 +261,7 @@ blocks:
     count: 24
     every: 1 min
     ages: false
+    watch: false
     fields:
       switch_kind:
         address: 52
@@ -211,8 +281,9 @@ blocks:
       rated_current: {address: 57, unit: A, description: Highest current of the board, serve: 150}
       boot_version: {address: 62, type: uint8, description: Boot loader version, serve: 1}
       firmware_version: {address: 62, type: uint8, byte: 1, format: "{x}", serve: 1}
-      running_time: {address: 71, type: uint32, unit: s, description: Total running time, serve: 86400}
-      restarts: {address: 73, description: Restarts, serve: 1}
+      running_time:
+        {address: 71, type: uint32, unit: s, description: Total running time, watch: true, serve: 86400}
+      restarts: {address: 73, description: Restarts, watch: true, serve: 1}
       cell_count: {address: 75, type: uint8, unknown: 0}
       chemistry:
         address: 75
@@ -229,6 +300,7 @@ blocks:
     count: 27
     every: 1 min
     ages: false
+    watch: false
     fields:
       cell_high_trip:
         <<: &cell {scale: 0.001, unit: V, unknown: [0, 0xFFFF]}
@@ -293,6 +365,7 @@ blocks:
     count: 20
     every: connect
     optional: true
+    watch: false
     fields:
       unit_address: {address: 0, description: RS-485 address, serve: 1}
       serial_number:
@@ -315,6 +388,7 @@ blocks:
     count: 21
     every: connect
     optional: true
+    watch: false
     fields:
       product: {address: 20, type: text, length: 36, description: Product type, serve: model}
       hardware_version: {address: 38, type: uint8, format: "{x}", serve: 1}
@@ -333,15 +407,15 @@ blocks:
       device_name: {address: 41, type: text, length: 12, description: Device name, serve: model}
 
   counters:
-    <<: *on_request
+    <<: &slow {table: holding, every: 10 s, optional: true}
     start: 121
     count: 11
     fields:
       energy_remaining:
         {address: 121, type: uint32, unit: Wh, description: Energy left, serve: capacity_remaining * voltage}
       # 123 and 128 are typed as 32 bits, but have one register each.
-      time_to_full: {address: 123, unit: min, description: Time until full}
-      time_to_empty: {address: 124, unit: min, description: Time until empty}
+      time_to_full: {address: 123, unit: min, unknown: 0xFFFF}
+      time_to_empty: {address: 124, unit: min, unknown: 0xFFFF}
       learning_count: {address: 125, description: Times that the capacity was learnt}
       learnt_capacity: {address: 126, description: "Capacity last learnt, in no stated unit"}
       learning_state: {address: 127, type: uint8, description: State of capacity learning}
@@ -350,13 +424,14 @@ blocks:
       charge_moved: {address: 128, scale: 0.1, unit: Ah, description: Charge moved in the present state}
       requested_charge_rate:
         {address: 129, type: uint8, scale: 0.1, unit: C, description: Requested charge rate, serve: 1}
-      current_gain: {address: 130, description: Slope of the current's calibration}
-      current_offset: {address: 131, description: Offset of the current's calibration}
+      current_gain: {address: 130, description: Slope of the current's calibration, watch: false}
+      current_offset: {address: 131, description: Offset of the current's calibration, watch: false}
 
-  balancing:
-    <<: *on_request
+  balancer:
+    <<: *slow
+    every: 5 s
     start: 138
-    count: 6
+    count: 3
     fields:
       balance_mode:
         address: 138
@@ -365,7 +440,17 @@ blocks:
         labels: {0: automatic, 1: odd cells, 2: even cells, 3: static, 4: chosen cells}
       balance_state:
         {address: 138, type: uint8, byte: 1, description: Balancing, labels: {0: idle, 1: running, 2: done}}
-      balancing_cells: {address: 139, type: uint32, description: "Cells being balanced, from bit 0"}
+      balancing_cells:
+        {address: 139, type: uint32, description: "Cells being balanced, from bit 0", watch: false}
+    derived:
+      balancing: {value: balancing_cells != 0 or balance_state == 1}
+      cells_balancing: {value: balancing_cells, positions: true}
+
+  balancing:
+    <<: *on_request
+    start: 141
+    count: 3
+    fields:
       balance_start_voltage:
         <<: *cell
         address: 141
@@ -446,6 +531,53 @@ writes:
   discharge_cold_trip: {range: [-40, 40], prefix: "01"}
   discharge_current_trip: {range: [0.01, 655.34]} # 0xFFFF would read back as unset
   charge_current_trip: {range: [0.01, 655.34]}
+  # The document has no example of the rest. Each takes the range of its like above, if there is one.
+  capacity_full: {range: [0.1, 600]}
+  cell_high_release: {range: [2, 4.5], description: Release of the cell over-voltage trip}
+  cell_low_release: {range: [1.5, 3.9], description: Release of the cell under-voltage trip}
+  cell_low_alarm: {range: [1.5, 3.9], description: Cell voltage of the low-charge warning}
+  storage_voltage: {range: [1.2, 3.9], window: cell_low}
+  storage_delay: {range: [1, 65535]}
+  pack_high_trip: {range: [6, 144]} # 3 to 32 cells
+  pack_high_release: {range: [6, 144], description: Release of the pack over-voltage trip}
+  pack_low_trip: {range: [4.5, 124.8]}
+  pack_low_release: {range: [4.5, 124.8], description: Release of the pack under-voltage trip}
+  full_voltage: {range: [6, 144], window: pack_high}
+  full_current: {range: [0.01, 655.34]}
+  discharge_current_trip_2: {range: [0.01, 655.34], description: Second discharge over-current trip}
+  short_circuit_current: {range: [0.01, 655.34]}
+  balance_start_voltage: {range: [2, 4.5], window: cell_high_release}
+  balance_start_spread: {range: [0.001, 0.5], window: none}
+  balance_static_voltage: {range: [2, 4.5], window: cell}
+  sleep: &feature
+    field: feature_flags
+    bit: 10
+    choices: {"on": 1, "off": 0}
+    description: Whether an idle board goes to sleep; the maker means `off` for tests
+  wake_on_discharge: {<<: *feature, bit: 2, description: Whether a load wakes the board}
+  wake_on_charge:
+    {<<: *feature, bit: 5, description: "Whether a charger wakes the board; the maker means `off` for tests"}
+  wake_on_communication: {<<: *feature, bit: 6, description: Whether a request wakes the board}
+  wake_on_bluetooth: {<<: *feature, bit: 12, description: Whether Bluetooth wakes the board}
+  sound: {<<: *feature, bit: 1, description: Whether the buzzer sounds}
+  balance_mode: {choices: {automatic: 0, odd: 1, even: 2, static: 3}, prefix: "01"}
+  low_warning_basis: {choices: {soc: 0, voltage: 1, either: 2}, prefix: "01"}
+  soc_low_alarm: {range: [0, 100], prefix: "00", description: State of charge of the low-charge warning}
+  cell_high_trip_delay: &trip_delay {range: [1, 60], prefix: "01"}
+  cell_high_release_delay: &release_delay {range: [1, 255], prefix: "00"}
+  cell_low_trip_delay: *trip_delay
+  cell_low_release_delay: *release_delay
+  pack_high_trip_delay: *trip_delay
+  pack_high_release_delay: *release_delay
+  pack_low_trip_delay: *trip_delay
+  pack_low_release_delay: *release_delay
+  full_delay: {range: [1, 255], prefix: "01"}
+  charge_hot_release: {range: [20, 125], prefix: "00", description: Cool enough to charge again}
+  charge_cold_release: {range: [-40, 40], prefix: "00", description: Warm enough to charge again}
+  discharge_hot_release: {range: [20, 125], prefix: "00", description: Cool enough to discharge again}
+  discharge_cold_release: {range: [-40, 40], prefix: "00", description: Warm enough to discharge again}
+  switch_hot_trip: {range: [30, 125], prefix: "01"}
+  switch_hot_release: {range: [20, 125], prefix: "00", description: FETs cool enough again}
 
 vectors:
   - name: charging, with every alarm bit
@@ -512,8 +644,11 @@ vectors:
       # A dead last cell, and absent probes
       - {at: 84, bytes: "0000", values: {cell_voltages: [3.3, 3.29, 3.31, 0], cell_voltage_min: 0}}
       - {at: 52, bytes: "0000", values: {cell_temperatures: null, temperature_min: null}}
-      - {at: 53, bytes: "0100", values: {balancer_temperature: null, switch_temperature: 30}}
+      - {at: 53, bytes: "0100", values: {balancer_temperature: null, switch_temperature: 35}}
       - {at: 53, bytes: "0001", values: {fet_temperature: null, switch_temperature: null}}
+      - at: 152
+        bytes: "0700 0003"
+        values: {precharging: true, manual_mode: true, temperatures_unchecked: true}
       # Unset thresholds leave the others in force
       - {at: 184, bytes: "0000", values: {charge_voltage_limit: 14.256}}
       - {at: 178, bytes: "FFFF 0000*6", values: {charge_voltage_limit: 14.454, discharge_voltage_limit: 11.2}}
@@ -530,13 +665,29 @@ vectors:
        charging: false, discharging: true, charge_switch: false, discharge_switch: true,
        charge_current_limit: 0, discharge_current_limit: 135}
     protections: [charge_temperature_low]
+  - name: 32 cells, of which the last is highest, and 9 probes
+    registers:
+      <<: *charging
+      live: "109E 0100 0000*3 E40C*30" # 106 V, and 30 cells of 3.3 V
+      gauge: "1F00 7800 3C3C*4 0001 E803 D403 5063"
+      settings: "0009 0100 0000*21 2001"
+    values: {unlisted_mean: 3.5, charge_current_limit: 0, discharge_current_limit: 135, switch_temperature: 80}
+    warnings: [cell_voltage_high]
+    cases:
+      - {at: 76, bytes: "8A9C 0100", values: {charge_current_limit: 90}} # 105.61 V
+      - at: 76
+        bytes: "C499 0100" # 104.9 V
+        values: {charge_current_limit: 90, discharge_current_limit: 0}
+        warnings: [cell_voltage_low]
+      - {at: 117, bytes: "0800", warnings: [cell_voltage_high, temperature_sensor_fault]}
   - name: identity, counters and the other settings
     registers:
       identity: "0500 0000 0123 4567 89AB CDEF 0100 4857 2D31 0000*11"
       nameplate: "5052 2D32 0000*16 0300 E707 0B1C"
       name: "5368 6564 0000*4"
       counters: "7011 0100 5A00 2C01 0200 D403 0109 7B00 0500 E803 0400"
-      balancing: "0301 0500 0100 480D 1400 E40C"
+      balancer: "0301 0500 0100"
+      balancing: "480D 1400 E40C"
       features: "0100 5204"
       low_warning: "020F 540B"
       more_thresholds: "0003 5F5A 282D 645F 1419 826E 0500 409C"
@@ -547,6 +698,7 @@ vectors:
        time_to_full: 90, time_to_empty: 300, learning_count: 2, learnt_capacity: 980, learning_state: 1,
        cycles_or_learnings: 9, charge_moved: 12.3, requested_charge_rate: 0.5, current_gain: 1000,
        current_offset: 4, balance_mode: 3, balance_state: 1, balancing_cells: 0x10005,
+       balancing: true, cells_balancing: [1, 3, 17],
        balance_start_voltage: 3.4, balance_start_spread: 0.02, balance_static_voltage: 3.3, button_kind: 1,
        panel_kind: 0, feature_flags: 0x0452, wake_current_mode: 2, low_warning_basis: 2, soc_low_alarm: 15,
        cell_low_alarm: 2.9, short_circuit_delay: 3, charge_hot_trip: 55, charge_hot_release: 50,

@@ -115,6 +115,7 @@ class BlockCompiler:
             schema=field,
             codec=codec,
             count=self._optional(field.count),
+            least_count=self._optional(field.least_count),
             within=(low, high) if field.within else None,
             unknown_if=self._optional(field.unknown_if),
             template=compile_template(field.format, field.length) if field.format else None,

@@ -21,6 +21,8 @@ def command_steps(profile: BmsProfile) -> dict[Command, list[tuple[Write, float]
             with faults.at("commands", command, name):
                 if name not in writes:
                     raise ValueError(f"is not one of `writes`; {suggestion(name, writes)}")
+                if writes[name].schema.bit is not None or writes[name].expectations:
+                    raise ValueError("has `bit` or `expect`, which only `set` can use")
                 found[Command(command)].append((writes[name], writes[name].parse(text)))
     faults.raise_any()
     return found

@@ -113,10 +113,12 @@ def _write(profile: BmsProfile, name: str, write: WriteSchema) -> Write:
         codec=FieldCodec(field, 0, schema.byte_order, schema.word_order),
         reads_back=compile_expression(write.reads_back, [VALUE]),
         pending=compile_expression(write.pending, block.names) if write.pending else None,
+        may_read_back=(
+            compile_expression(write.may_read_back, [VALUE]) if write.may_read_back else None
+        ),
+        expectations=tuple(
+            (compile_expression(it.that, block.names), it.otherwise) for it in write.expect.values()
+        ),
     )
-    size = len(compiled.encode(0))
-    if size % 2 or size > 16 or (compiled.method == "single" and size != 2):
-        raise ValueError(f"{size} bytes cannot be written this way; check `method` and `prefix`")
-    for value in write.range or write.choices.values():
-        compiled.check_exact(value)
+    compiled.check(field)
     return compiled

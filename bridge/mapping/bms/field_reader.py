@@ -55,7 +55,9 @@ class BlockData:
             )
         count = _count(field, scope)
         if count is None:
-            return self.raw(field)
+            least = field.least_count.evaluate(scope) if field.least_count else None
+            kept = int(least) if isinstance(least, int | float) else 0
+            return field.codec.decode(self.data, known=self.known, keep=kept)
         # Within the count, what looks like padding is a dead cell or a probe at 0 °C.
         return trimmed(field.codec.items(self.data, self.known)[:count])
 

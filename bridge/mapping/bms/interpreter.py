@@ -139,7 +139,7 @@ class Interpreter:
     ) -> None:
         first = piece.pages[0]
         for name, register in piece.block.fields.items():
-            if bool(register.count or register.within) is not dependent:
+            if bool(register.count or register.least_count or register.within) is not dependent:
                 continue
             if piece.block.pages:
                 value = _joined([page.value(register, scope) for page in piece.pages], register)

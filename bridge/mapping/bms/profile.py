@@ -39,6 +39,7 @@ class RegisterField:
     unknown_if: Expression | None
     template: Template | None
     serve: Expression | None
+    least_count: Expression | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,7 +110,8 @@ class Block:
     def expressions(self) -> Iterator[Expression]:
         """Those that decide what a reply means."""
         for it in self.fields.values():
-            yield from filter(None, (it.count, it.unknown_if, *(it.within or ())))
+            yield from filter(None, (it.count, it.least_count, it.unknown_if))
+            yield from it.within or ()
         yield from self.derived.values()
         yield from (each for it in self.derivations.values() for each in it.expressions)
         yield from (rule.condition for rule in self.alarms)

@@ -33,6 +33,23 @@ from bridge.mapping.language.profile_schema import (
 
 Table = Literal["input", "holding", "coil"]
 WriteMethod = Literal["single", "multiple", "counted"]
+Window = Literal[
+    "cell",
+    "cell_high",
+    "cell_high_release",
+    "cell_low",
+    "cell_low_release",
+    "pack",
+    "pack_high",
+    "pack_high_release",
+    "pack_low",
+    "pack_low_release",
+    "charge_cold",
+    "charge_hot",
+    "discharge_cold",
+    "discharge_hot",
+    "none",
+]
 
 
 def _rate(value: object) -> object:
@@ -133,7 +150,11 @@ class WriteSchema(Schema):
     choices: dict[Label, float] = Field(default_factory=dict)
     method: WriteMethod | None = None
     prefix: HexBytes = b""
+    bit: BitNumber | None = None
+    window: Window | None = None
+    expect: dict[Identifier, ExpectationSchema] = Field(default_factory=dict)
     reads_back: ExpressionText = "value"
+    may_read_back: ExpressionText | None = None
     pending: ExpressionText | None = None
 
 

@@ -3,11 +3,14 @@
 import math
 from dataclasses import dataclass
 
+from bridge.battery.values import Value
 from bridge.documents.scalars import parse_quantity
 from bridge.documents.yaml_reader import plain_scalar
 from bridge.errors import suggestion
 from bridge.mapping.bms.schema import WriteMethod, WriteSchema
+from bridge.mapping.bms.windows import NO_WINDOW, unit_of, window_by_name
 from bridge.mapping.language.expressions import Expression
+from bridge.mapping.language.field_schema import FieldSchema
 from bridge.mapping.language.registers import FieldCodec
 from bridge.mapping.language.scaling import Rounding
 
@@ -15,7 +18,7 @@ from bridge.mapping.language.scaling import Rounding
 VALUE = "value"
 FUNCTIONS: dict[WriteMethod, int] = {"single": 0x06, "multiple": 0x10, "counted": 0x10}
 
-_OTHER_UNITS = {"V": {"mV": 0.001}, "°C": {"C": 1.0}}
+_OTHER_UNITS = {"V": {"mV": 0.001}, "°C": {"C": 1.0}, "A": {"mA": 0.001}, "Ah": {"mAh": 0.001}}
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +35,15 @@ class Write:
     codec: FieldCodec
     reads_back: Expression
     pending: Expression | None
+    # A read-back that is success too, once nothing is pending any more or the wait has run out.
+    may_read_back: Expression | None = None
+    # What must hold of its block before `set` writes, each with the words for when it does not.
+    expectations: tuple[tuple[Expression, str], ...] = ()
+
+    @property
+    def window(self) -> str:
+        """Which window of the chemistry the value is held against."""
+        return self.schema.window or window_by_name(self.field, self.unit)
 
     @property
     def allowed(self) -> str:
@@ -40,7 +52,35 @@ class Write:
         lowest, highest = self.schema.range
         return f"{lowest:g} to {highest:g} {self.unit}".rstrip()
 
+    def check(self, field: FieldSchema) -> None:
+        """Raises ValueError for keys that do not fit each other, or the field."""
+        schema, size = self.schema, len(self.encode(0))
+        if size % 2 or size > 16 or (self.method == "single" and size != 2):
+            raise ValueError(
+                f"{size} bytes cannot be written this way; check `method` and `prefix`"
+            )
+        if schema.window not in (None, NO_WINDOW) and unit_of(self.window) != self.unit:
+            raise ValueError(f"the window `{self.window}` is for a field in {unit_of(self.window)}")
+        if schema.bit is not None:
+            is_plain = field.type.startswith("uint") and (field.scale, field.offset) == (1, 0)
+            if not is_plain or schema.bit >= self.codec.bits:
+                raise ValueError(f"`bit` needs an unscaled, unsigned field with a bit {schema.bit}")
+            if schema.range or not set(schema.choices.values()) <= {0, 1}:
+                raise ValueError("`bit` needs `choices` that are 0 or 1")
+            return
+        for value in schema.range or schema.choices.values():
+            self.check_exact(value)
+
+    def merged(self, value: float, before: Value | None) -> float | None:
+        """What the whole field is to hold. None if that depends on a `before` that is unknown."""
+        if (bit := self.schema.bit) is None:
+            return value
+        return before & ~(1 << bit) | int(value) << bit if isinstance(before, int) else None
+
     def allows(self, value: float) -> bool:
+        """Whether the whole field may be given this value."""
+        if self.schema.bit is not None:
+            return True
         bounds = self.schema.range
         return bounds[0] <= value <= bounds[1] if bounds else value in self.schema.choices.values()
 

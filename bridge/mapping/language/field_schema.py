@@ -59,6 +59,7 @@ class FieldSchema(ValueSchema):
     unknown: Patterns = []
     padding: Patterns = []
     count: ExpressionText | None = None
+    least_count: ExpressionText | None = None
     present: PresenceSchema | None = None
     within: Annotated[list[ExpressionText], Field(min_length=2, max_length=2)] | None = None
     format: Line | None = None

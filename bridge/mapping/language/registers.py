@@ -45,8 +45,13 @@ class FieldCodec:
         # From one poll to the next, most registers hold what they held.
         self._item = lru_cache(_REMEMBERED)(self._decode_item)
 
-    def decode(self, data: bytes, *, known: range = _ALL, markers: bool = True) -> Value | None:
-        """The value in the `known` bytes of a block's data. With `markers`, `unknown` counts."""
+    def decode(
+        self, data: bytes, *, known: range = _ALL, markers: bool = True, keep: int = 0
+    ) -> Value | None:
+        """The value in the `known` bytes of a block's data. With `markers`, `unknown` counts.
+
+        The first `keep` items of a list are never taken for padding.
+        """
         if not self.is_list:
             if not self.lies_in(known):
                 return None
@@ -55,7 +60,7 @@ class FieldCodec:
                 return _printable(chunk) or None
             return self._item(chunk, markers)
         items = self.items(data, known)
-        for at in reversed(self._positions()):
+        for at in reversed(self._positions()[max(keep, 0) :]):
             pattern = int.from_bytes(self._reorder(data[at : at + self._size]))
             if items[-1] is not None and pattern not in self._field.padding:
                 break
@@ -156,6 +161,7 @@ def _check(field: FieldSchema, size: int, low_bit: int, top_bit: int) -> None:
     rules = {
         "`stride`, `padding`, `count` and `present` are for lists": not is_list
         and bool(field.stride or field.padding or field.count or field.present),
+        "`least_count` is for lists with `padding`": bool(field.least_count) and not field.padding,
         "`stride` is shorter than an item": 2 * (field.stride or size) < size,
         "`format` and `within` are for numbers": field.type == "text"
         and bool(field.format or field.within),
