@@ -129,7 +129,6 @@ blocks:
         type: int8
         length: 6
         count: options.probes if options.probes > 0 else unknown
-        least_count: probe_count
         padding: 0
         unknown: 0xC8 # -56 °C, from a socket without a probe
       cell_count: {address: 36, unknown: [0, 0xFFFF]}
@@ -149,18 +148,16 @@ blocks:
       temperature_mean: {value: mean(cell_temperatures)}
       balancing: {value: balancing_flags != 0}
       cells_balancing: {value: balancing_flags, positions: true}
-      charge_switch: {value: "bit(enabled_hardware, 0) if bits(enabled_hardware, 0, 1) else unknown"}
-      discharge_switch: {value: "bit(enabled_hardware, 1) if bits(enabled_hardware, 0, 1) else unknown"}
       # The map lists 16, and does not say which cell is highest.
       has_unlisted_cells:
         {value: "first(cell_count, pack.cells, 0) > 16", description: Some cells are not shown, watch: false}
       charge_current_limit:
         value: >-
-          0 if float_stopped or has_unlisted_cells or not first(charge_switch, true)
+          0 if float_stopped or has_unlisted_cells
           else least(charge_current_allowed, 0.9 * least(charge_current_trip, charge_current_trip_2))
       discharge_current_limit:
         value: >-
-          0.9 * least(discharge_current_trip, discharge_current_trip_2) if first(discharge_switch, true) else 0
+          0.9 * least(discharge_current_trip, discharge_current_trip_2)
       # Without `full_voltage`, which has not been seen on a real pack.
       charge_voltage_limit:
         value: >-
@@ -323,7 +320,6 @@ blocks:
     start: 40
     count: 5
     every: 5 s
-    ages: false
     optional: true
     watch: false
     fields:
@@ -345,6 +341,8 @@ blocks:
       log_interval_idle: {address: 43, unit: min, description: Time between records at rest, serve: 60}
       log_interval_active: {address: 44, unit: min, description: Time between records in use, serve: 10}
     derived:
+      charge_switch: {value: "bit(enabled_hardware, 0) if bits(enabled_hardware, 0, 1) else unknown"}
+      discharge_switch: {value: "bit(enabled_hardware, 1) if bits(enabled_hardware, 0, 1) else unknown"}
       protections_off:
         # Firmware that does not fill these registers leaves them all at 0.
         value: >-
@@ -699,24 +697,6 @@ vectors:
     values: {cell_temperatures: [-5, null, -3, 0], temperature_max: 0}
     cases:
       - {at: 33, bytes: "0302 0100 1919", values: {cell_temperatures: [3, 2, 1, 0], temperature_min: 0}}
-  - name: or once the pack counts them
-    registers: {live: *frost, sensors: "0004"}
-    values: {cell_temperatures: [-5, null, -3, 0]}
-    cases:
-      - {at: 39, bytes: "0001", values: {cell_temperatures: [-5, null, -3]}}
-      - {at: 39, bytes: "0010", values: {cell_temperatures: [-5, null, -3], probe_count: null}}
-  - name: the switches
-    registers: {live: *charging, thresholds: *thresholds, setup: "000E 3FFF 3FFF 003C 0005"}
-    values:
-      {charge_switch: false, discharge_switch: true, charge_current_limit: 0, discharge_current_limit: 117.0,
-       protections_off: 0}
-    cases:
-      - {at: 40, bytes: "0001", values: {charge_current_limit: 99.0, discharge_current_limit: 0}}
-      - at: 40
-        bytes: "0000*5"
-        values:
-          {charge_switch: null, discharge_switch: null, charge_current_limit: 99.0,
-           discharge_current_limit: 117.0, protections_off: null}
   - name: cells, capacity and the map at unit 1
     registers: {live: *charging}
     cases:
