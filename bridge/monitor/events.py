@@ -1,12 +1,14 @@
 """Logs each change in what the inverter is told, once and with its cause."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
+from bridge.battery.details import Details, UnknownBit, unknown_bits
 from bridge.battery.faults import Fault
 from bridge.battery.limits import EXPLANATIONS, Limit, Term
 from bridge.battery.state import BankState
 from bridge.battery.status import Link
+from bridge.battery.values import Values
 from bridge.runtime.notices import Notice
 
 log = logging.getLogger(__name__)
@@ -40,6 +42,28 @@ class FaultLog:
         message = " ".join(fault.message for fault in faults) or "the fault is over"
         level = logging.WARNING if faults else logging.INFO
         self._notices[pack].say(level, f"{pack}: {message}", now, condition=condition)
+
+
+class UnknownBitLog:
+    """Says each once. A word has few bits, so one that flaps cannot fill the log."""
+
+    def __init__(self, details: Mapping[str, Details]) -> None:
+        self._words = {
+            pack: {name: it for name, it in its.items() if it.known_bits is not None}
+            for pack, its in details.items()
+        }
+        self._said: set[tuple[str, UnknownBit]] = set()
+
+    def update(self, pack: str, values: Values) -> None:
+        for bit in unknown_bits(self._words[pack], values):
+            if (pack, bit) not in self._said:
+                self._said.add((pack, bit))
+                log.warning(
+                    "%s sets an alarm bit that its profile does not know: %s. The limits stay as "
+                    "they are; look for an alarm on the BMS's own display or app.",
+                    pack,
+                    bit,
+                )
 
 
 class StateLog:

@@ -18,9 +18,11 @@ notes:
   contactor: >-
     The rack waits for its controller to close the contactor, and both current limits are 0 until
     then. `set` can close it, and so can a target's command where the source has `control: true`.
+    Some racks read 3 once closed, and 1 while they precharge; by the document, 1 is closed. So 1 counts
+    as closed once 10 A flow, or 2 A for 5 s, or after 30 s.
   alarms: >-
-    The document does not rank its levels. Here level 1 warns, level 2 stops the affected direction, and
-    level 3 stops both, so a rack at level 3 for a low cell cannot be recharged through the gateway.
+    The document does not rank its levels. Here level 1 warns, and levels 2 and 3 stop the affected
+    direction. An alarm without a direction, such as low insulation, stops both.
     An extremely high or low cell stops both at any level, as the document confuses the two bits.
   run_state: >-
     Full stops charging, empty stops discharging, and stopped or an undocumented state stops both.
@@ -175,8 +177,8 @@ blocks:
         when:
           # The document's two languages disagree on which of bits 10 and 11 is the high cell.
           critical_alarm: >-
-            cell_alarms_3 != 0 or system_alarms_3 != 0
-            or bits(system_alarms_1, 10, 11) != 0 or bits(system_alarms_2, 10, 11) != 0
+            bits(system_alarms_1, 10, 11) != 0 or bits(system_alarms_2, 10, 11) != 0
+            or bits(system_alarms_3, 10, 11) != 0
       faults:
         severity: protection
         field: fault_flags
@@ -219,11 +221,28 @@ blocks:
       contactor:
         address: 0x10
         description: State of the main contactor
-        labels: {0: open, 1: precharging, 2: precharging, 3: closed, 4: precharge failed}
+        labels: {0: open, 1: on or precharging, 2: precharging, 3: closed, 4: precharge failed}
         serve: 3 if charge_switch or discharge_switch else 0
     derived:
-      charge_switch: {value: contactor == 3}
-      discharge_switch: {value: contactor == 3}
+      contactor_on_for: &timer
+        {value: contactor == 1, timer: true, unit: s, watch: false, description: Time for which it has read 1}
+      contactor_loaded_for:
+        <<: *timer
+        value: contactor == 1 and first(abs(current), 0) >= 2
+        description: Time for which it has read 1 while a current flows
+      # A precharge resistor passes a few amperes, and only for a moment.
+      contactor_on:
+        value: >-
+          contactor == 1
+          and (first(abs(current), 0) >= 10 or contactor_loaded_for >= 5 or contactor_on_for >= 30)
+        until: contactor != 1
+        watch: false
+        description: It reads 1, and that cannot be a precharge
+      contactor_closed: {value: contactor == 3 or contactor_on}
+      precharging: {value: 1 <= contactor <= 2 and not contactor_closed}
+      precharge_failed: {value: contactor == 4}
+      charge_switch: {value: contactor_closed}
+      discharge_switch: {value: contactor_closed}
     alarms:
       precharge: {severity: protection, when: {switch_fault: contactor == 4}}
 
@@ -248,8 +267,10 @@ blocks:
     every: 10 s
     optional: true
     fields:
-      slaves_lost_17_to_32: {address: 0x183, description: "Slaves that do not answer, from bit 0 for 17"}
-      slaves_lost_1_to_16: {address: 0x184, description: "Slaves that do not answer, from bit 0 for 1"}
+      slaves_lost_17_to_32:
+        {address: 0x183, watch: false, description: "Slaves that do not answer, from bit 0 for 17"}
+      slaves_lost_1_to_16:
+        {address: 0x184, watch: false, description: "Slaves that do not answer, from bit 0 for 1"}
       slave_fault_flags:
         address: 0x185
         description: Fault bits of the slaves
@@ -266,6 +287,11 @@ blocks:
           9: passive balancer failed
           10: passive balancer's temperature fault
           11: active balancer failed
+    derived:
+      slaves_lost:
+        value: slaves_lost_1_to_16 + 0x10000 * slaves_lost_17_to_32
+        positions: true
+        description: Slaves that do not answer
     alarms:
       faults:
         severity: protection
@@ -327,24 +353,29 @@ blocks:
         description: Voltage of one module, in an undocumented unit
         serve: 10 * voltage / ((cell_count + 11) // 12)
 
+  # The registers around these two are undefined, so each needs a read of its own.
   insulation:
     table: holding
     start: 0x116
     count: 1
-    every: request
+    every: 10 s
+    optional: true
     fields:
-      insulation_resistance: {address: 0x116, unit: kΩ, description: Insulation to earth, serve: 5000}
+      insulation_resistance: {address: 0x116, serve: 5000}
 
   charge_request:
     table: holding
     start: 0x11D
     count: 1
-    every: request
+    every: 10 s
+    optional: true
     fields:
-      charge_request:
+      charge_state:
         address: 0x11D
-        description: Whether the BMS asks to be charged
+        description: Charge state, of which the document defines only 1
         labels: {0: none, 1: charge needed, 2: charge needed according to OpenEMS}
+    derived:
+      charge_request: {value: charge_state == 1}
 
 writes:
   contactor:
@@ -352,7 +383,8 @@ writes:
     method: single
     choices: {close: 1, open: 0, "on": 1, "off": 0}
     reads_back: 3 if value == 1 else 0
-    pending: contactor == 1 or contactor == 2
+    may_read_back: value # by the document, a closed rack reads 1
+    pending: contactor == 2 or (contactor == 1 and not contactor_closed)
 
 commands:
   connect: {contactor: close}
@@ -371,7 +403,8 @@ as_target:
     run_state: >-
       (0 if discharge_current_limit > 0 else 2) if charge_current_limit > 0
       else 1 if discharge_current_limit > 0 else 4 if any.protection else 3
-    insulation_resistance: 0xFFFF # not measured, and 0 would be a fault
+    insulation_resistance: first(insulation_resistance, 0xFFFF) # 0 would be a fault
+    charge_state: 1 if first(charge_request, false) and charge_current_limit > 0 else 0
   # The nearest alarm that has a bit.
   warnings: &nearest
     current_high: [charge_current_high, discharge_current_high]
@@ -435,7 +468,11 @@ vectors:
       module_count: 18
       module_voltage: 396
       insulation_resistance: 5000
-      charge_request: 1
+      charge_request: true
+      contactor_closed: true
+      precharging: false
+      precharge_failed: false
+      slaves_lost: []
     cases:
       - {at: 0x102, bytes: "0000", values: {charging: false, discharging: false}}
       - {at: 0x142, bytes: "0001", values: {charge_current_limit: 0, discharge_current_limit: 100}}
@@ -446,9 +483,18 @@ vectors:
       - {at: 0x16C, bytes: "0000 FC18", values: {charge_current_limit: 0, discharge_current_limit: 100}}
       - {at: 0x16E, bytes: "0000 FFFF", values: {charge_voltage_limit: null, discharge_voltage_limit: null}}
       - {at: 0x10, bytes: "0000", values: &open {charge_switch: false, discharge_switch: false}}
-      - {at: 0x10, bytes: "0001", values: *open}
-      - {at: 0x10, bytes: "0002", values: *open}
-      - {at: 0x10, bytes: "0004", values: *open, protections: [switch_fault]}
+      - {at: 0x10, bytes: "0001", values: {charge_switch: true, discharge_switch: true}} # 25 A flow
+      - {at: 0x10, bytes: "0002", values: {<<: *open, precharging: true}}
+      - {at: 0x10, bytes: "0004", values: {<<: *open, precharge_failed: true}, protections: [switch_fault]}
+      - {at: 0x116, bytes: "04D2", values: {insulation_resistance: 1234}}
+      - {at: 0x11D, bytes: "0000", values: {charge_request: false}}
+      - {at: 0x11D, bytes: "0002", values: {charge_request: false, charge_state: 2}}
+      - {at: 0x183, bytes: "8001 0004", values: {slaves_lost: [3, 17, 32]}, protections: [internal_link_fault]}
+  - name: a fresh 1 without a current is a precharge
+    registers:
+      status: 1BD8 0000 0000 0050 0063 0002 0CEE 00D8 0CDA 0001 0104 006C 00F0
+      contactor: "0001"
+    values: {<<: *open, contactor_closed: false, precharging: true}
   - name: discharging in frost, with a dead cell and unused probe slots
     cells: 4
     options: {probes: 6}
@@ -499,18 +545,18 @@ vectors:
       - {at: 0x141, bytes: "0200", protections: [switch_temperature_high]}
       - {at: 0x141, bytes: "0400", protections: [discharge_current_high]}
       - {at: 0x141, bytes: "0800", protections: [charge_current_high]}
-      - {at: 0x143, bytes: "0001", protections: [cell_voltage_high, critical_alarm]}
-      - {at: 0x143, bytes: "0002", protections: [cell_voltage_low, critical_alarm]}
-      - {at: 0x143, bytes: "0004", protections: [cell_imbalance, critical_alarm]}
-      - {at: 0x143, bytes: "0008", protections: [discharge_temperature_high, critical_alarm]}
-      - {at: 0x143, bytes: "0010", protections: [discharge_temperature_low, critical_alarm]}
-      - {at: 0x143, bytes: "0020", protections: [charge_temperature_high, critical_alarm]}
-      - {at: 0x143, bytes: "0040", protections: [charge_temperature_low, critical_alarm]}
-      - {at: 0x143, bytes: "0080", protections: [temperature_imbalance, critical_alarm]}
-      - {at: 0x143, bytes: "0100", protections: [critical_alarm]}
-      - {at: 0x143, bytes: "0200", protections: [switch_temperature_high, critical_alarm]}
-      - {at: 0x143, bytes: "0400", protections: [discharge_current_high, critical_alarm]}
-      - {at: 0x143, bytes: "0800", protections: [charge_current_high, critical_alarm]}
+      - {at: 0x143, bytes: "0001", protections: [cell_voltage_high]}
+      - {at: 0x143, bytes: "0002", protections: [cell_voltage_low]}
+      - {at: 0x143, bytes: "0004", protections: [cell_imbalance]}
+      - {at: 0x143, bytes: "0008", protections: [discharge_temperature_high]}
+      - {at: 0x143, bytes: "0010", protections: [discharge_temperature_low]}
+      - {at: 0x143, bytes: "0020", protections: [charge_temperature_high]}
+      - {at: 0x143, bytes: "0040", protections: [charge_temperature_low]}
+      - {at: 0x143, bytes: "0080", protections: [temperature_imbalance]}
+      - {at: 0x143, bytes: "0100"}
+      - {at: 0x143, bytes: "0200", protections: [switch_temperature_high]}
+      - {at: 0x143, bytes: "0400", protections: [discharge_current_high]}
+      - {at: 0x143, bytes: "0800", protections: [charge_current_high]}
       - {at: 0x144, bytes: "0001", protections: [bms_fault]}
       - {at: 0x144, bytes: "0002", protections: [temperature_sensor_fault]}
       - {at: 0x144, bytes: "0004", protections: [switch_fault]}
@@ -545,16 +591,16 @@ vectors:
       - {at: 0x146, bytes: "0200", protections: [switch_temperature_high]}
       - {at: 0x146, bytes: "0400", protections: [cell_voltage_high, critical_alarm]}
       - {at: 0x146, bytes: "0800", protections: [cell_voltage_low, critical_alarm]}
-      - {at: 0x147, bytes: "0001", protections: [pack_voltage_high, critical_alarm]}
-      - {at: 0x147, bytes: "0002", protections: [pack_voltage_low, critical_alarm]}
-      - {at: 0x147, bytes: "0004", protections: [cell_imbalance, critical_alarm]}
-      - {at: 0x147, bytes: "0008", protections: [insulation_fault, critical_alarm]}
-      - {at: 0x147, bytes: "0010", protections: [insulation_fault, critical_alarm]}
-      - {at: 0x147, bytes: "0020", protections: [insulation_fault, critical_alarm]}
-      - {at: 0x147, bytes: "0040", protections: [soc_low, critical_alarm]}
-      - {at: 0x147, bytes: "0080", protections: [soc_high, critical_alarm]}
-      - {at: 0x147, bytes: "0100", protections: [soh_low, critical_alarm]}
-      - {at: 0x147, bytes: "0200", protections: [switch_temperature_high, critical_alarm]}
+      - {at: 0x147, bytes: "0001", protections: [pack_voltage_high]}
+      - {at: 0x147, bytes: "0002", protections: [pack_voltage_low]}
+      - {at: 0x147, bytes: "0004", protections: [cell_imbalance]}
+      - {at: 0x147, bytes: "0008", protections: [insulation_fault]}
+      - {at: 0x147, bytes: "0010", protections: [insulation_fault]}
+      - {at: 0x147, bytes: "0020", protections: [insulation_fault]}
+      - {at: 0x147, bytes: "0040", protections: [soc_low]}
+      - {at: 0x147, bytes: "0080", protections: [soc_high]}
+      - {at: 0x147, bytes: "0100", protections: [soh_low]}
+      - {at: 0x147, bytes: "0200", protections: [switch_temperature_high]}
       - {at: 0x147, bytes: "0400", protections: [cell_voltage_high, critical_alarm]}
       - {at: 0x147, bytes: "0800", protections: [cell_voltage_low, critical_alarm]}
       - {at: 0x185, bytes: "0001", protections: [bms_fault]}

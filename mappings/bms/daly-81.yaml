@@ -60,7 +60,7 @@ blocks:
       voltage: {address: 0x38, scale: 0.1}
       current: {address: 0x39, scale: 0.1, offset: -3000}
       soc: {address: 0x3A, scale: 0.1}
-      heartbeat: {address: 0x3B, description: A counter that wraps} # not the state of health
+      heartbeat: {address: 0x3B, watch: false, description: A counter that wraps} # not the state of health
       cell_count: {address: 0x3C, unknown: 0}
       probe_count: {address: 0x3D, description: Cell probes, serve: count(cell_temperatures)}
     derived:
@@ -81,6 +81,11 @@ blocks:
         serve: 1 if charging else 2 if discharging else 0
       capacity_remaining: {address: 0x4B, scale: 0.1}
       cycles: {address: 0x4C}
+      balance_state: {address: 0x4D, unknown: 0xFFFF, description: State of the balancer; 0 is off}
+      balancing_1_to_16: &balancing
+        {address: 0x4F, watch: false, description: "Cells being balanced, a bit for each"}
+      balancing_17_to_32: {<<: *balancing, address: 0x50}
+      balancing_33_to_48: {<<: *balancing, address: 0x51}
       charge_switch: {address: 0x52}
       discharge_switch: {address: 0x53}
       power: {address: 0x58, unit: W, description: "Power, without a sign", serve: abs(voltage * current)}
@@ -116,7 +121,14 @@ blocks:
            7: precharge failed, 8: charge off by command, 9: discharge off by command,
            10: charge off by switch, 11: discharge off by switch, 12: fan on, 13: heater on, 14: limiter on,
            15: heater failed}
+      cooling: {address: 0x73, bit: 12}
+      heating: {address: 0x73, bit: 13}
+      charge_limiter: {address: 0x73, bit: 14}
     derived:
+      balancing: {value: balance_state != 0}
+      cells_balancing:
+        value: balancing_1_to_16 + 0x10000 * balancing_17_to_32 + 0x100000000 * balancing_33_to_48
+        positions: true
       charging: {value: state == 1}
       discharging: {value: state == 2}
       # These two bits bar the direction that their standard alarms would leave open.
@@ -212,8 +224,10 @@ vectors:
        temperature_min: 20, temperature_max: 22, charging: true, discharging: false, capacity_remaining: 80,
        cycles: 42, charge_switch: true, discharge_switch: true, power: 132, switch_temperature: 30,
        charge_current_limit: null, discharge_current_limit: null, firmware_version: FW-1,
-       hardware_version: HW-2}
+       hardware_version: HW-2, balancing: false, cells_balancing: [], heating: false}
     cases:
+      - {at: 0x4D, bytes: "0001 7530 0005 0001 8000", values: {balancing: true, cells_balancing: [1, 3, 17, 48]}}
+      - {at: 0x73, bytes: "3000", values: {cooling: true, heating: true, charge_limiter: false}}
       - {at: 0x6D, bytes: "0001", warnings: [cell_voltage_high]}
       - {at: 0x6D, bytes: "0002", protections: [cell_voltage_high]}
       - {at: 0x6D, bytes: "0004", protections: [cell_voltage_high]}

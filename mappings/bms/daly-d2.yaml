@@ -171,6 +171,7 @@ blocks:
     count: 41
     every: 1 min
     ages: false
+    watch: false
     fields:
       capacity_design: {address: 0x80, scale: 0.1, unknown: [0, 0xFFFF]}
       sleep_delay: {address: 0x8A, unit: s, description: Idle time before sleep, serve: 65535}

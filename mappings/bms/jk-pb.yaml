@@ -6,10 +6,12 @@ sources:
   - "Register dumps of a PB2A16S20P with firmware 15.41, in https://github.com/basmeerman/jkbms2mqtt"
   - "https://github.com/syssi/esphome-jk-bms, esp32-jk-pb-modbus-example.yaml"
   - "https://github.com/mr-manuel/venus-os_dbus-serialbattery, bms-docs/JKBMS-PB.md"
+  - "Alarm bits from 22 up: components/jk_bms_ble/jk_bms_ble.cpp of https://github.com/syssi/esphome-jk-bms"
 notes:
   wiring: >-
-    RS-485, 8N1. In the app, give the port protocol 001 for 115200 baud, or 013 for 9600 baud. Protocol
-    004 imitates a PACE and needs the `pace` profile.
+    RS-485, 8N1. The two RS485-2 sockets follow the DIP switches, not the app. For RS485-1, give UART1 the
+    protocol 001 in the app for 115200 baud, or 013 for 9600 baud. Protocol 004 imitates a PACE and needs the
+    `pace` profile.
   dip: >-
     Set an address from 1 to 15. At 0 the BMS becomes the master of the sockets between packs, and answers
     only on its first port.
@@ -19,7 +21,9 @@ notes:
     voltage for 0 % and the cell trip.
   probes: >-
     The lowest and highest temperature are those of probes 1 and 2. Probes 4 and 5 need a read that some
-    boards refuse; where it works, all four are listed and limit the current. "Probe 3" repeats the FETs.
+    boards refuse; where it works, all four are listed and limit the current. "Probe 3" repeats the FETs,
+    so the gateway counts the app's 4 and 5 as 3 and 4. A board without them may report both as present and
+    at 0 °C, which stops charging: set `ignore_probes: [3, 4]`.
   silence: >-
     One tester saw half of all reads go unanswered, and long ones refused. If 120 registers are too many,
     extend this profile with a lower `line.max_registers`.
@@ -82,12 +86,14 @@ blocks:
         <<: *probe
         address: 0x129C
         unknown_if: not bit(probes_present, 1)
+        watch: false
         description: Cell probe 1
         serve: temperature_min
       probe_2:
         <<: *probe
         address: 0x129E
         unknown_if: not bit(probes_present, 2)
+        watch: false
         description: Cell probe 2
         serve: temperature_max
       alarm_flags:
@@ -98,7 +104,8 @@ blocks:
           {0: balance lead resistance, 2: wrong cell count, 3: current sensor failed,
            7: short circuit in charge, 14: short circuit in discharge, 16: charge FET failed,
            17: discharge FET failed, 18: GPS lost, 19: reminder to change the password,
-           20: discharge failed to start}
+           20: discharge failed to start, 24: short circuit not released, 25: second discharge trip,
+           26: third discharge trip}
       balance_state: {address: 0x12A6, type: uint8, description: State of the balancer; 0 is off}
       soc: {address: 0x12A6, type: uint8, byte: 1}
       capacity_remaining: {address: 0x12A8, type: int32, scale: 0.001}
@@ -114,7 +121,10 @@ blocks:
         description: Probes present
         bit_labels: {0: FETs, 1: probe 1, 2: probe 2, 3: probe 3, 4: probe 4, 5: probe 5}
         serve: 0x07
+      heating: {address: 0x12D0, type: uint8, byte: 1}
     derived:
+      balancing: {value: balance_state != 0}
+      precharging: {value: precharge != 0}
       cell_voltage_min: {value: min(cell_voltages)}
       cell_voltage_max: {value: max(cell_voltages)}
       temperature_min: {value: "least(probe_1, probe_2)"}
@@ -135,6 +145,8 @@ blocks:
           0: measurement_fault
           20: switch_fault # also zeroes the discharge limit; an empty pack must still charge
           21: temperature_high
+          22: temperature_sensor_fault
+          27: discharge_temperature_low
       protections:
         severity: protection
         field: alarm_flags
@@ -156,17 +168,21 @@ blocks:
           15: discharge_temperature_high
           16: switch_fault
           17: switch_fault
+          24: short_circuit
+          25: discharge_current_high
+          26: discharge_current_high
 
   probes:
     table: holding
     start: 0x12F0
     count: 7
     optional: true # one board both answered and refused reads from here
+    watch: false
     fields:
       probe_4:
-        {<<: *probe, address: 0x12FA, unknown_if: "not bit(probes_present, 4)", description: Cell probe 4}
+        {<<: *probe, address: 0x12FA, unknown_if: "not bit(probes_present, 4)", description: Third cell probe}
       probe_5:
-        {<<: *probe, address: 0x12FC, unknown_if: "not bit(probes_present, 5)", description: Cell probe 5}
+        {<<: *probe, address: 0x12FC, unknown_if: "not bit(probes_present, 5)", description: Fourth cell probe}
     derived:
       cell_temperatures: {value: "list(probe_1, probe_2, probe_4, probe_5)"}
 
@@ -176,6 +192,7 @@ blocks:
     count: 64
     every: 1 min
     ages: false
+    watch: false
     fields:
       cell_low_trip:
         <<: &cell {type: uint32, scale: 0.001, unit: V, unknown: [0, 0xFFFF, 0xFFFFFFFF]}
@@ -285,6 +302,13 @@ vectors:
       - {at: 0x12A0, bytes: "0008 0000"}
       - {at: 0x12A0, bytes: "0010 0000", warnings: [switch_fault], values: {discharge_current_limit: 0}}
       - {at: 0x12A0, bytes: "0020 0000", warnings: [temperature_high]}
+      - {at: 0x12A0, bytes: "0040 0000", warnings: [temperature_sensor_fault]}
+      - {at: 0x12A0, bytes: "0080 0000"}
+      - {at: 0x12A0, bytes: "0100 0000", protections: [short_circuit]}
+      - {at: 0x12A0, bytes: "0200 0000", protections: [discharge_current_high]}
+      - {at: 0x12A0, bytes: "0400 0000", protections: [discharge_current_high]}
+      - {at: 0x12A0, bytes: "0800 0000", warnings: [discharge_temperature_low]}
+      - {at: 0x12D0, bytes: "3F01", values: {heating: 1, balancing: true, precharging: false}}
       # A dead last cell, and absent probes
       - {at: 0x120E, bytes: "0000", values: {cell_voltage_min: 0}}
       - {at: 0x12D0, bytes: "0700", values: {cell_temperatures: [20, 22]}}

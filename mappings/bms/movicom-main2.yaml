@@ -18,8 +18,10 @@ notes:
     them: `separate`, `combined` or `main`. With no contactor signal, both current limits stay 0.
   permissions: >-
     "Allow charging", "Ready to charge" and "Ready to discharge" read 0 where they are not set up. So each
-    zeroes its limit only once it has been seen set, in two polls running since the gateway started. If both
-    "Ready" signals are set up, use `permissions: required`, under which they count from the start.
+    zeroes its limit only once it has been seen set, in two polls running since the gateway started. The two
+    "Ready" signals count as a pair: one that is set shows that the other is set up too. Under
+    `permissions: required` they count even if both are clear from the start, and under `separate` each
+    counts only once it has itself been seen set, for an installation that has only one of them.
     The two "Inhibit" inputs and the BMS's initialisation always zero the limits.
   limits: >-
     Each current limit is the lower of the live value and the fixed maximum. The voltage limits may be per
@@ -27,16 +29,19 @@ notes:
   cells: >-
     To read the cells, the gateway writes each Logic board's address to register 0x4000, which only selects
     what is shown. Another master that does the same disturbs the cell lists, but not the limits.
+  writes: >-
+    `inhibit_charging` and `inhibit_discharging` set those inputs by software. `off` hands them back to the
+    physical input, and never clears a wired inhibit.
   untested: >-
-    No real frame is known. The current's sign is undocumented; if `current_sign_fault` is raised, change
-    `current_positive`. The longest read, the journal's century and the order of bytes in versions, clock
-    and network addresses are assumptions.
+    No real frame is known. The maker's current sensor counts charging as positive, but the register's sign is
+    not stated; if `current_sign_fault` is raised, change `current_positive`. The longest read, the journal's
+    century and the order of bytes in versions, clock and network addresses are assumptions.
 
 line:
   baudrate: 9600
   address: 32
   timeout: 500 ms
-  max_registers: 124 # even, so that no float is split between two reads
+  max_registers: 106 # even, so that no float is split; a longer read would hold up the limits
 
 word_order: little
 
@@ -82,6 +87,8 @@ options:
             fields:
               ready_to_charge: {zero_is_not_provided_until: null}
               ready_to_discharge: {zero_is_not_provided_until: null}
+      separate:
+        blocks: {status: {derived: {ready_signals: {value: "false"}}}}
 
 # Arrays of bytes fill each register from its low byte, and so follow the detected order.
 blocks:
@@ -94,8 +101,7 @@ blocks:
       board_count: {address: 0x2102, description: Logic boards, serve: (cell_count + 19) // 20}
       cell_count: {address: 0x2103}
       voltage: {address: 0x2104, type: float32}
-      resistance:
-        {address: 0x2106, type: float32, unit: Ω, description: Battery resistance, serve: cell_count / 2000}
+      resistance: {address: 0x2106, type: float32, serve: cell_count / 2000}
       capacity_full: {address: 0x2108, type: float32, unknown: 0}
       balancing_efficiency:
         {address: 0x210A, type: float32, unit: "%", description: Balancing efficiency, serve: 100}
@@ -104,6 +110,7 @@ blocks:
         address: 0x210E
         type: float32
         unit: Ah
+        watch: false
         description: Charge missing from full
         serve: capacity_full - capacity_remaining
       board_temperature_min: &board_temperature
@@ -118,27 +125,64 @@ blocks:
         type: float32
         unknown_if: first(bit(errors_1, 27), false) # there are no probes
       temperature_min_board: {address: 0x211A, description: Board of the coldest cell, serve: 1}
-      temperature_min_position: {address: 0x211B, description: Position of the coldest cell, serve: 1}
+      temperature_min_input: &input
+        {address: 0x211B, watch: false, description: Input of the coldest cell, serve: 1}
       temperature_max: {<<: *extreme, address: 0x211C}
       temperature_max_board: {address: 0x211E, description: Board of the warmest cell, serve: 1}
-      temperature_max_position: {address: 0x211F, description: Position of the warmest cell, serve: 2}
+      temperature_max_input: {<<: *input, address: 0x211F, description: Input of the warmest cell, serve: 2}
       cell_voltage_min: {address: 0x2120, type: float32}
       cell_voltage_min_board: {address: 0x2122, description: Board of the lowest cell, serve: 1}
-      cell_voltage_min_position: {address: 0x2123, description: Position of the lowest cell, serve: 1}
+      cell_voltage_min_input: {<<: *input, address: 0x2123, description: Input of the lowest cell, serve: 1}
       cell_voltage_max: {address: 0x2124, type: float32}
       cell_voltage_max_board: {address: 0x2126, description: Board of the highest cell, serve: 1}
-      cell_voltage_max_position: {address: 0x2127, description: Position of the highest cell, serve: 5}
+      cell_voltage_max_input: {<<: *input, address: 0x2127, description: Input of the highest cell, serve: 5}
       error_flag: {address: 0x2128, description: Whether there is any error, labels: {0: none, 1: errors}}
     derived:
+      capacity_used: {value: depth_of_discharge}
+      # The BMS counts cells on each board. Until the boards have been read, they are taken to be alike.
+      board_cells:
+        value: cell_count // board_count if cell_count % board_count == 0 else unknown
+        watch: false
+        description: Cells on a board, if they divide evenly
+      cell_voltage_min_position:
+        description: Number of the lowest cell
+        locate: {among: cell_voltages, page: cell_voltage_min_board, slot: cell_voltage_min_input}
+        value: >-
+          (cell_voltage_min_board - 1) * board_cells + cell_voltage_min_input
+          if 1 <= cell_voltage_min_board <= board_count and 1 <= cell_voltage_min_input <= board_cells else unknown
+      cell_voltage_max_position:
+        description: Number of the highest cell
+        locate: {among: cell_voltages, page: cell_voltage_max_board, slot: cell_voltage_max_input}
+        value: >-
+          (cell_voltage_max_board - 1) * board_cells + cell_voltage_max_input
+          if 1 <= cell_voltage_max_board <= board_count and 1 <= cell_voltage_max_input <= board_cells else unknown
+      temperature_min_position:
+        description: Number of the coldest probe
+        locate: {among: cell_temperatures, page: temperature_min_board, slot: temperature_min_input}
+        value: >-
+          (temperature_min_board - 1) * board_cells + temperature_min_input
+          if 1 <= temperature_min_board <= board_count and 1 <= temperature_min_input <= board_cells else unknown
+      temperature_max_position:
+        description: Number of the warmest probe
+        locate: {among: cell_temperatures, page: temperature_max_board, slot: temperature_max_input}
+        value: >-
+          (temperature_max_board - 1) * board_cells + temperature_max_input
+          if 1 <= temperature_max_board <= board_count and 1 <= temperature_max_input <= board_cells else unknown
+      ready_signals:
+        value: known(ready_to_charge) or known(ready_to_discharge)
+        watch: false
+        description: The two "Ready" signals are set up
       # Bit 11 of the signals is the initialisation; bits 3 and 4 of the inputs inhibit a direction.
       charge_current_limit:
         value: >-
           least(charge_current_allowed, charge_current_max,
-          0 if not allow_charging or not ready_to_charge or bit(signals, 11) or bit(inputs_1, 3) else unknown)
+          0 if not allow_charging or not ready_to_charge or (ready_signals and not bit(signals, 23))
+          or bit(signals, 11) or bit(inputs_1, 3) else unknown)
       discharge_current_limit:
         value: >-
           least(discharge_current_allowed, discharge_current_max,
-          0 if not ready_to_discharge or bit(signals, 11) or bit(inputs_1, 4) else unknown)
+          0 if not ready_to_discharge or (ready_signals and not bit(signals, 24))
+          or bit(signals, 11) or bit(inputs_1, 4) else unknown)
       charge_voltage_limit:
         value: >-
           charge_voltage_max * cell_count if 2 <= charge_voltage_max <= 5
@@ -193,7 +237,7 @@ blocks:
       primary_current:
         {address: 0x2001, type: float32, unit: A, description: Primary sensor's raw current, serve: current}
       ambient_temperature: {address: 0x2003, type: float32, within: [-50, 125]} # its probe may be absent
-      humidity: {address: 0x2005, type: float32, unit: "%", description: Relative humidity, serve: 45}
+      humidity: {address: 0x2005, type: float32, within: [0, 100], serve: 45}
       errors_1:
         address: 0x2007
         type: uint32
@@ -264,6 +308,8 @@ blocks:
           27: auxiliary heater
       charging: {address: 0x2009, type: uint32, bit: 4}
       discharging: {address: 0x2009, type: uint32, bit: 6}
+      cooling: {address: 0x2009, type: uint32, bit: 9}
+      precharging: {address: 0x2009, type: uint32, bit: 12}
       # A signal that is not set up reads 0, so each of these is unknown until it has been seen set.
       charge_contactor: &charge_signal
         address: 0x2009
@@ -301,7 +347,10 @@ blocks:
         value: >-
           first(least(discharge_contactor, main_contactor, combined_contactor), false)
           and (bit(signals, 5) or not bit(signals, 2))
+      contactor_closed: {value: charge_switch or discharge_switch}
+      heating: {value: "bit(signals, 8) or bit(signals, 27)"}
     alarms:
+      notices: {severity: warning, field: signals, bits: {0: soc_low, 1: charge_current_high}}
       errors:
         severity: protection
         field: errors_1
@@ -357,6 +406,7 @@ blocks:
           11: main contactor feedback
           13: general error
           17: precharge failed
+      precharge_failed: {address: 0x200E, type: uint32, bit: 17}
     alarms:
       errors:
         severity: protection
@@ -406,6 +456,7 @@ blocks:
     every: 1 min
     ages: false
     optional: true
+    watch: false
     fields:
       capacity_design: {address: 0x2420, type: float32, unknown: 0}
       charge_voltage_max: &volts
@@ -435,16 +486,17 @@ blocks:
   cells:
     table: input
     start: 0x2010
-    count: 106
+    count: 186
     every: 10 s
     optional: true
-    pages: &pages
+    pages:
       {select: 0x4000, confirm: board_addresses, present: boards_present, count: board_count, range: [0, 32]}
     fields:
-      board_addresses: &board_address {address: 0x2010, description: Address of each Logic board, serve: page}
-      boards_present: &board_present
+      board_addresses: {address: 0x2010, description: Address of each Logic board, serve: page}
+      boards_present:
         address: 0x2011
         bit: 0
+        watch: false
         description: Whether each board is present
         serve: 1 <= page <= (cell_count + 19) // 20
       board_states:
@@ -460,10 +512,12 @@ blocks:
           7: probe 2 shorted
         serve: 7 if 1 <= page <= (cell_count + 19) // 20 else 0
       board_temperatures: {<<: *board_temperature, address: 0x2012, description: Temperature of each board}
-      balancing_cells: {address: 0x2014, type: uint32, description: "Cells being balanced, a bit for each"}
-      cell_states: &cell_states
+      balancing_cells:
+        {address: 0x2014, type: uint32, watch: false, description: "Cells being balanced, a bit for each"}
+      cell_states:
         address: 0x2016
         length: 20
+        watch: false
         description: State of each of a board's 20 cell inputs
         bit_labels:
           0: cell present
@@ -474,6 +528,25 @@ blocks:
           5: wires connected
       cell_voltages: {address: 0x202A, type: float32, length: 20, present: {field: cell_states, bit: 0}}
       cell_temperatures: {address: 0x2052, type: float32, length: 20, present: {field: cell_states, bit: 1}}
+      cell_socs: &of_each_cell
+        address: 0x207A
+        type: float32
+        length: 20
+        present: {field: cell_states, bit: 0}
+        unit: "%"
+        description: State of charge of each cell
+        serve: soc
+      cell_resistances:
+        {<<: *of_each_cell, address: 0x20A2, unit: Ω, description: Resistance of each cell, serve: 0.0005}
+      balancing_resistors:
+        address: 0x2016
+        length: 20
+        bit: 3
+        present: {field: cell_states, bit: 0}
+        watch: false
+        description: Whether each cell's balancing resistor is connected
+    derived:
+      cells_balancing: {value: balancing_resistors, positions: true}
 
   identity:
     table: input
@@ -481,6 +554,7 @@ blocks:
     count: 5
     every: connect
     optional: true
+    watch: false
     fields:
       hardware_version: {address: 0, format: "{bits(x, 8, 15)}.{bits(x, 0, 7)}", serve: 0x0201}
       firmware_version: &version
@@ -489,27 +563,6 @@ blocks:
         format: "{bits(x1, 0, 7)}.{bits(x0, 8, 15)}.{bits(x0, 0, 7)}"
         serve: list(0, 1)
       bootloader_version: {<<: *version, address: 3, description: Bootloader version}
-
-  cell_details:
-    table: input
-    start: 0x2010
-    count: 186
-    every: request
-    pages: {<<: *pages, confirm: detail_board_addresses, present: detail_boards_present}
-    fields:
-      detail_board_addresses: *board_address
-      detail_boards_present: *board_present
-      detail_cell_states: *cell_states
-      cell_socs: &detail
-        address: 0x207A
-        type: float32
-        length: 20
-        present: {field: detail_cell_states, bit: 0}
-        unit: "%"
-        description: State of charge of each cell
-        serve: soc
-      cell_resistances:
-        {<<: *detail, address: 0x20A2, unit: Ω, description: Resistance of each cell, serve: 0.0005}
 
   # The document gives it four addresses, but three registers.
   clock:
@@ -548,7 +601,8 @@ blocks:
     table: input
     start: 0x2130
     count: 6
-    every: request
+    every: 5 s
+    optional: true
     fields:
       energy_charged: &energy
         {address: 0x2130, type: float32, unit: Wh, description: Energy from the charger, serve: 61000}
@@ -620,9 +674,10 @@ blocks:
     table: input
     start: 0x21B8
     count: 1
-    every: request
+    every: 5 s
+    optional: true
     fields:
-      balancing: {address: 0x21B8, description: Cell balancing, labels: {0: idle, 1: balancing}}
+      balancing: {address: 0x21B8, labels: {0: idle, 1: balancing}}
 
   calibration:
     table: input
@@ -732,7 +787,7 @@ blocks:
       acknowledge_errors:
         {address: 0x4100, type: uint32, description: "Journal records being acknowledged, a bit for each"}
 
-  # Never written: they can defeat the interlock and the contactors' feedback.
+  # They can defeat the interlock and the contactors' feedback. Only the two inhibits are written, never with 0.
   overrides:
     table: holding
     start: 0x5100
@@ -773,6 +828,15 @@ writes:
     choices: {all: 0xFFFFFFFF}
     reads_back: 0
     pending: acknowledge_errors != 0
+  inhibit_charging: &inhibit
+    field: override_inhibit_charging
+    method: single
+    choices: {"on": 1, "off": 2}
+    description: "`on` stops charging; `off` leaves that to the physical input"
+  inhibit_discharging:
+    <<: *inhibit
+    field: override_inhibit_discharging
+    description: "`on` stops discharging, which cuts off the load; `off` leaves that to the physical input"
 
 commands:
   acknowledge: {acknowledge_errors: all}
@@ -791,8 +855,8 @@ vectors:
       ratings: "0000 42C8 3333 4063 3333 4233 0000 42A0 0000 42F0"
       cells: >-
         0001 0017 0000 41E0 0002 0000 0023 002D 0023 0000*17 3333 4053 CCCD 4054 0000 0000 0000*34 0000 41C0
-        0000 0000 0000 C020 0000*34 0002 0017 0000 41F8 0000 0000 0000 0021 0000*18 0000 4110 D70A 4053
-        0000*36 0000 0000 0000 0000 0000*36
+        0000 0000 0000 C020 0000*114 0002 0017 0000 41F8 0000 0000 0000 0021 0000*18 0000 4110 D70A 4053
+        0000*36 0000 0000 0000 0000 0000*116
       identity: "0201 3B07 0001 0203 0001"
       clock: "1124 1326 5837"
       wifi: "0001 00C0 1102 A102 C3B2 E5D4"
@@ -814,16 +878,16 @@ vectors:
       board_poll_rate: 40.0
       temperature_min: 24.0
       temperature_min_board: 1
-      temperature_min_position: 3
+      temperature_min_input: 3
       temperature_max: 26.5
       temperature_max_board: 2
-      temperature_max_position: 4
+      temperature_max_input: 4
       cell_voltage_min: 3.3
       cell_voltage_min_board: 1
-      cell_voltage_min_position: 5
+      cell_voltage_min_input: 5
       cell_voltage_max: 3.325
       cell_voltage_max_board: 2
-      cell_voltage_max_position: 6
+      cell_voltage_max_input: 6
       current: 25.0
       inputs_1: 2
       primary_current: 25.0
@@ -844,6 +908,10 @@ vectors:
       board_states: [0x17, 0x17]
       board_temperatures: [28.0, 31.0]
       balancing_cells: [2, 0]
+      cells_balancing: [2]
+      capacity_used: 19.75
+      contactor_closed: true
+      heating: false
       cell_voltages: [3.3, 3.325, 0, 3.31] # a dead cell stays, an unused input does not
       cell_temperatures: [24.0, -2.5]
       hardware_version: "2.1"
@@ -884,6 +952,22 @@ vectors:
       - {at: 0x2000, bytes: "0010", values: {charge_current_limit: 50, discharge_current_limit: 0}}
       - {at: 0x2009, bytes: "0824 0000", values: {charge_current_limit: 0, discharge_current_limit: 0}}
       - {at: 0x2009, bytes: "0024 0000", values: {charge_current_limit: 50, discharge_current_limit: 120}}
+      # Ready for only one direction.
+      - {at: 0x2009, bytes: "0024 0100", values: {charge_current_limit: 0, discharge_current_limit: 120}}
+      - {at: 0x2009, bytes: "0024 0080", values: {charge_current_limit: 50, discharge_current_limit: 0}}
+      # Low SOC, high charging current, either heater, the cooler and the precharge.
+      - {at: 0x2009, bytes: "003D 0180", warnings: [soc_low], values: {discharge_current_limit: 120}}
+      - {at: 0x2009, bytes: "003E 0180", warnings: [charge_current_high]}
+      - {at: 0x2009, bytes: "013C 0180", values: {heating: true, cooling: false, precharging: false}}
+      - {at: 0x2009, bytes: "003C 0980", values: {heating: true}}
+      - {at: 0x2009, bytes: "023C 0180", values: {heating: false, cooling: true}}
+      - {at: 0x2009, bytes: "1000 0180", values: {precharging: true, contactor_closed: false}}
+      - {at: 0x200E, bytes: "0000 0002", values: {precharge_failed: true}, protections: [switch_fault]}
+      # The highest cell at the second input of the second board, whose first is unused.
+      - {at: 0x2126, bytes: "0002 0002", values: {cell_voltage_max_position: 4}}
+      - {at: 0x2126, bytes: "0002 0001", values: {cell_voltage_max_position: null}}
+      # The warmest cell at the third input of the first board, whose second has no probe.
+      - {at: 0x211E, bytes: "0001 0003", values: {temperature_max_position: 2}}
       # Contactors: none, charge, discharge, main, combined, and main with each of the first two.
       - {at: 0x2009, bytes: "0000 0000", values: {charge_switch: false, discharge_switch: false}}
       - {at: 0x2009, bytes: "0004 0000", values: {charge_switch: true, discharge_switch: false}}
@@ -912,8 +996,8 @@ vectors:
       ratings: "0000 C842 3333 6340 3333 3342 0000 A042 0000 F042"
       cells: >-
         0100 1700 0000 E041 0200 0000 2300 2D00 2300 0000*17 3333 5340 CDCC 5440 0000 0000 0000*34 0000 C041
-        0000 0000 0000 20C0 0000*34 0200 1700 0000 F841 0000 0000 0000 2100 0000*18 0000 1041 0AD7 5340
-        0000*36 0000 0000 0000 0000 0000*36
+        0000 0000 0000 20C0 0000*114 0200 1700 0000 F841 0000 0000 0000 2100 0000*18 0000 1041 0AD7 5340
+        0000*36 0000 0000 0000 0000 0000*116
       identity: "0102 073B 0100 0302 0100"
       clock: "2411 2613 3758"
       wifi: "0100 C000 0211 02A1 B2C3 D4E5"
@@ -1013,10 +1097,31 @@ vectors:
     cases:
       - {at: 0x2009, bytes: "0024 0100", values: {charge_current_limit: 0, discharge_current_limit: 150}}
       - {at: 0x2009, bytes: "0024 0080", values: {charge_current_limit: 50, discharge_current_limit: 0}}
-  - name: the other blocks that are read on request
+      - {at: 0x2009, bytes: "0024 0000", values: {charge_current_limit: 0, discharge_current_limit: 0}}
+  - name: an installation with only one of the two permissions
+    options: {permissions: separate}
+    registers: {status: *status_cdab, signals: *signals, limits: *limits}
+    cases:
+      - {at: 0x2009, bytes: "0024 0100", values: {charge_current_limit: 50, discharge_current_limit: 150}}
+  - name: positions on 8 boards of 16 cells, before the boards have been read
+    registers:
+      status: >-
+        0000 42A0 0008 0080 0000 43D4 126F 3C03 0000 42C5 0000 42BE 0000 42C6 0000 419E 0000 41E0 0001 0000
+        41F8 0002 0000 4220 0000 41C0 0001 0003 0000 41D4 0008 0010 3333 4053 0007 000B CCCD 4054 0005 0003
+        0000
+    values:
+      cell_voltage_max_position: 67
+      cell_voltage_min_position: 107
+      temperature_min_position: 3
+      temperature_max_position: 128
+    cases: # a board or an input that cannot be, and boards that cannot be alike
+      - {at: 0x2126, bytes: "0000 0003", values: {cell_voltage_max_position: null}}
+      - {at: 0x2126, bytes: "0005 0011", values: {cell_voltage_max_position: null}}
+      - {at: 0x2102, bytes: "0007", values: {cell_voltage_max_position: null}}
+  - name: the other blocks
     options: {word_order: cdab}
     registers:
-      cell_details: >-
+      cells: >-
         0001 0017 0000 41E0 0002 0000 0023 002D 0023 0000*17 3333 4053 CCCD 4054 0000 0000 0000*34 0000 41C0
         0000 0000 0000 C020 0000*34 0000 42A0 0000 42A5 0000 0000 0000*34 126F 3A03 9BA6 3A44 0000 3E80
         0000*34 0002 0017 0000 41F8 0000 0000 0000 0021 0000*18 0000 4110 D70A 4053 0000*36 0000 0000 0000

@@ -107,10 +107,14 @@ blocks:
       heating: {address: 11, bit: 15, description: The heater is on}
       balancing_flags:
         address: 12
+        watch: false
         description: The cells that are being balanced
         bit_labels:
           {0: cell 1, 1: cell 2, 2: cell 3, 3: cell 4, 4: cell 5, 5: cell 6, 6: cell 7, 7: cell 8,
            8: cell 9, 9: cell 10, 10: cell 11, 11: cell 12, 12: cell 13, 13: cell 14, 14: cell 15, 15: cell 16}
+    derived:
+      cells_balancing: {value: balancing_flags, positions: true}
+      balancing: {value: balancing_flags != 0}
     alarms: # the bits that are left out are reserved, or status
       warnings:
         severity: warning
@@ -177,6 +181,7 @@ blocks:
     every: 1 min
     ages: false
     optional: true
+    watch: false
     fields:
       pack_high_alarm: &volts
         address: 60
@@ -250,6 +255,7 @@ blocks:
     every: 1 min
     ages: false
     optional: true
+    watch: false
     fields:
       balance_voltage: {<<: *volts, address: 105, description: Cell voltage that starts balancing, serve: 3.4}
       balance_difference: {<<: *volts, address: 106, description: Spread that starts balancing, serve: 0.03}
@@ -271,6 +277,7 @@ blocks:
     count: 30
     every: connect
     optional: true
+    watch: false
     fields:
       firmware_version: {address: 150, type: text, length: 20}
       serial_number: {address: 160, type: text, length: 20}
@@ -341,6 +348,8 @@ vectors:
       charge_switch: true
       discharge_switch: true
       balancing_flags: 2
+      cells_balancing: [2]
+      balancing: true
       cell_count: 16
       cell_voltage_min: 3.325
       cell_voltage_max: 3.335

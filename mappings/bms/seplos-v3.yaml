@@ -95,11 +95,11 @@ blocks:
     start: 0x1200
     count: 144
     fields:
-      low_cells: {address: 0x1200, description: "Cells too low, from bit 0"}
-      high_cells: {address: 0x1210, description: "Cells too high, from bit 0"}
-      cold_probes: {address: 0x1220, type: uint8, description: "Probes too cold, from bit 0"}
-      hot_probes: {address: 0x1228, type: uint8, description: "Probes too hot, from bit 0"}
-      balancing_cells: {address: 0x1230, description: "Cells being balanced, from bit 0"}
+      low_cells: {address: 0x1200, watch: false, description: "Cells too low, from bit 0"}
+      high_cells: {address: 0x1210, watch: false, description: "Cells too high, from bit 0"}
+      cold_probes: {address: 0x1220, type: uint8, watch: false, description: "Probes too cold, from bit 0"}
+      hot_probes: {address: 0x1228, type: uint8, watch: false, description: "Probes too hot, from bit 0"}
+      balancing_cells: {address: 0x1230, watch: false, description: "Cells being balanced, from bit 0"}
       state:
         address: 0x1240
         type: uint8
@@ -128,7 +128,7 @@ blocks:
       discharge_switch: {address: 0x1278, type: uint8, bit: 0}
       charge_switch: {address: 0x1278, type: uint8, bit: 1}
       charge_limiter: {address: 0x1278, type: uint8, bit: 2, description: The charge limiter is on}
-      heater: {address: 0x1278, type: uint8, bit: 3, description: The heater is on}
+      heater: {address: 0x1278, type: uint8, bit: 3, watch: false, description: The heater is on}
       fault_flags:
         address: 0x1288
         type: uint8
@@ -136,6 +136,14 @@ blocks:
         bit_labels:
           {0: probe, 1: front end, 2: charge FET, 3: discharge FET, 4: cell, 5: broken lead, 6: button,
            7: fire aerosol}
+    derived:
+      heating: {value: heater}
+      balancing: {value: balancing_cells != 0}
+      cells_balancing: {value: balancing_cells, positions: true}
+      cells_too_low: {value: low_cells, positions: true, description: Cells that are too low}
+      cells_too_high: {value: high_cells, positions: true, description: Cells that are too high}
+      probes_too_cold: {value: cold_probes, positions: true, description: Probes that are too cold}
+      probes_too_hot: {value: hot_probes, positions: true, description: Probes that are too hot}
     alarms:
       single_cells:
         severity: warning
@@ -213,6 +221,7 @@ blocks:
     count: 106
     every: 1 min
     ages: false
+    watch: false
     fields:
       probe_count: {address: 0x1300, description: Cell probes, serve: count(cell_temperatures)}
       cell_count: {address: 0x1301, unknown: 0}
@@ -278,6 +287,7 @@ blocks:
     count: 51
     every: connect
     optional: true
+    watch: false
     fields:
       maker: {address: 0x1700, type: text, length: 20, description: Maker, serve: model}
       model: {address: 0x170A, type: text, length: 20}
@@ -318,6 +328,7 @@ vectors:
       {voltage: 52.8, current: 25, capacity_remaining: 80, capacity_full: 100, total_discharge: 4000, soc: 80,
        soh: 99, cycles: 42, cell_voltage_mean: 3.3, temperature_mean: 21, cell_voltage_max: 3.31,
        cell_voltage_min: 3.29, temperature_max: 22, temperature_min: 20, balancing_cells: 0x8001,
+       cells_balancing: [1, 16], cells_too_low: [],
        charging: true, discharging: false, charge_switch: true, discharge_switch: true,
        cell_voltages: [3.29, 3.31, 3.3, 3.3, 3.3, 3.3, 3.3, 3.3, 3.3, 3.3, 3.3, 3.3, 3.3, 3.3, 3.3, 3.3],
        cell_temperatures: [20, 22, 21, 21], ambient_temperature: 18, switch_temperature: 30,
@@ -403,6 +414,7 @@ vectors:
       status: "00*8 01 00 0C 40 00*3 09 00 00"
     values:
       {voltage: 51.2, current: -20, temperature_min: -5, temperature_max: -3, discharging: true, heater: true,
+       heating: true,
        charge_switch: false, discharge_switch: true, charge_current_limit: 0, discharge_current_limit: 100}
     warnings: [charge_temperature_low]
     protections: [charge_temperature_low]

@@ -12,6 +12,9 @@ notes:
   identity: >-
     Some Tian Power boards speak another protocol, in frames that begin with 0x7E or 0x7C. Seplos V3
     and Narada answer the same request with other layouts, so compare `read` with the pack's display.
+  capacity: >-
+    The document calls 0x1002 the full capacity, but on the recorded packs it is the remaining one. Where it
+    lies nearer to the full capacity than to the state of charge, the remaining capacity comes from 0x2052.
   writes: >-
     The switch registers came with V1.0.2, whose text still says that nothing can be written. It draws
     a successful write as an exception reply with code 0. A switch that is forced off may stay off
@@ -45,7 +48,13 @@ blocks:
       voltage: {address: 0x1000, scale: 0.01, unknown: 0xFFFF}
       current: {address: 0x1001, type: int16, scale: 0.01} # here 0xFFFF is -0.01 A
       # The document calls this the full capacity; on real packs it follows the state of charge.
-      capacity_remaining: {address: 0x1002, scale: 0.01, unknown: 0xFFFF}
+      capacity_remaining:
+        address: 0x1002
+        scale: 0.01
+        unknown: 0xFFFF
+        unknown_if: >-
+          first(capacity_remaining > first(capacity_full, capacity_design) * (soc + 100) / 200
+          and soc < 99, false)
       temperature_mean: &temperature
         address: 0x1003
         type: int16
@@ -198,12 +207,15 @@ blocks:
     table: input
     start: 0x2052
     count: 3
-    every: request
+    every: 5 s
+    optional: true
     fields:
       capacity_usable:
         address: 0x2052
         scale: 0.01
         unknown: 0xFFFF
+        unknown_if: first(capacity_usable == 0 and soc > 1, false) # left unfilled
+        stands_in_for: capacity_remaining
         unit: Ah
         description: Remaining capacity, from the register that the document names for it
         serve: capacity_remaining
@@ -279,7 +291,19 @@ vectors:
       discharge_forced_off: 1
     cases:
       - {at: 0x1029, bytes: "1205 FFFF", values: {firmware_version: V12.05, hardware_version: null}}
+      # As in the document, 0x1002 holds the full capacity.
+      - {at: 0x1002, bytes: "2710", values: {capacity_remaining: 79.9}}
+      - {at: 0x2052, bytes: "0000", values: {capacity_remaining: 80.0, capacity_usable: null}}
       - {at: 0x2053, bytes: "0001 0000", values: {charge_forced_off: 1, discharge_forced_off: 0}}
+  - name: a pack that follows the document, at 60 %
+    registers:
+      live: >-
+        14C0 09C4 2710 00FA 00DC 0000 0000 0D00 0258 03DE 2710 002A
+        1388 0CFD 0CF3 2EE0 0104 00F0 012C 0001 1630 2904 0000
+      control: "1770 0000 0000"
+    values: {soc: 60, capacity_remaining: 60, capacity_full: 100}
+    cases:
+      - {at: 0x2052, bytes: "FFFF", values: {capacity_remaining: null}}
   - name: discharging in frost, with the charge switch open
     registers:
       live: >-

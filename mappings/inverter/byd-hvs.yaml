@@ -18,7 +18,7 @@ silent_after: 60 s
 greeting: &identity [Product, Serial, Manufacturer, Model1, Model2, Model3, Model4]
 
 # The protocol has no such request.
-options: {force_charge_below: null}
+options: {force_charge_below: null, force_charge_on_request: null}
 let: {force_charge: null}
 
 hears:

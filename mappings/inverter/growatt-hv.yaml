@@ -18,7 +18,7 @@ frame_gap: 5 ms
 start: when_heard
 
 # The protocol has no such request.
-options: {force_charge_below: null}
+options: {force_charge_below: null, force_charge_on_request: null}
 let: {force_charge: null}
 
 requires:

@@ -29,7 +29,7 @@ least_period: 200 ms
 least_gap: 100 ms
 
 # The protocol has no such request.
-options: {force_charge_below: null}
+options: {force_charge_below: null, force_charge_on_request: null}
 let: {force_charge: null}
 
 requires:

@@ -72,6 +72,12 @@ let:
     or (control.failed and (control.wants_open or not connected))
     or (any.protection and charge_current_limit == 0 and discharge_current_limit == 0
     and not first(control.wants_open, false))
+  depth: max(0, min(100, 100 * capacity_used / capacity_full))
+  # None, precharge, ground fault, contactor, or any other fault of the string.
+  connection_failure: >-
+    unknown if not known(contactor_closed) else 7 if first(precharge_failed, false)
+    else 0 if contactor_closed else 2 if protection.insulation_fault
+    else 6 if protection.switch_fault else 8 if any.protection else 0
   probes_per_module: >-
     count(cell_temperatures) // rated.modules if count(cell_temperatures) % rated.modules == 0
     else unknown
@@ -116,7 +122,7 @@ groups:
       SocRsvMax: unknown
       SoCRsvMin: unknown
       SoC: &soc {exponent: -1, value: soc}
-      DoD: unknown
+      DoD: &depth {exponent: -1, value: depth}
       SoH: &soh {exponent: -1, value: "min(soh, 100)"}
       NCyc: &cycles {type: uint32, value: cycles}
       ChaSt: >-
@@ -132,7 +138,7 @@ groups:
         2 if starting else 99 if first(is_faulty, false) else 1 if not connected
         else 6 if first(control.wants_open, false) else 5 if is_empty else 3
       StateVnd: unknown
-      WarrDt: &unknown32 {type: uint32}
+      WarrDt: {type: uint32}
       Evt1: &events
         type: uint32
         flags:
@@ -236,9 +242,9 @@ groups:
       AHRtg_SF: {type: int16, value: charge_sf}
       WHRtg_SF: &energy_sf {type: int16, value: energy_sf}
       WChaDisChaMax_SF: &power_sf {type: int16, value: power_sf}
-      DisChaRte_SF: &no_sf {type: int16}
+      DisChaRte_SF: {type: int16}
       SoC_SF: &tenths {type: int16, value: -1}
-      DoD_SF: *no_sf
+      DoD_SF: *tenths
       SoH_SF: *tenths
       V_SF: &voltage_sf {type: int16, value: voltage_sf}
       CellV_SF: &thousandths {type: int16, value: -3}
@@ -269,7 +275,7 @@ groups:
       StrAMin: {<<: *current, value: min(pack_currents) if sign > 0 else -max(pack_currents)}
       StrAMinStr: argmin(pack_currents) if sign > 0 else argmax(pack_currents)
       StrAAvg: {<<: *current, value: sign * mean(pack_currents)}
-      NCellBal: unknown
+      NCellBal: balancing_count
       CellV_SF: *thousandths
       ModTmp_SF: *tenths
       A_SF: *current_sf
@@ -282,7 +288,7 @@ groups:
         points:
           StrNMod: rated.modules
           StrSt: &string_status {type: uint32, flags: {0: fresh, 1: connected}}
-          StrConFail: unknown
+          StrConFail: connection_failure
           StrSoC: *soc
           StrSoH: *soh
           StrA: *current
@@ -297,7 +303,7 @@ groups:
           StrModTmpMinMod: coldest_module
           StrModTmpAvg: &mean_temperature {type: int16, exponent: -1, value: temperature_mean}
           StrDisRsn: 0 if fresh else 1 if any.protection else 4 # none, fault, other
-          StrConSt: *unknown32
+          StrConSt: &contactors {type: uint32, value: 1 if contactor_closed else 0}
           StrEvt1: *events
           StrEvt2: *zero32
           StrEvtVnd1: *other_protections
@@ -327,10 +333,10 @@ groups:
       Idx: pack.number
       NMod: rated.modules
       St: *string_status
-      ConFail: unknown
-      NCellBal: unknown
+      ConFail: connection_failure
+      NCellBal: balancing_count
       SoC: *soc
-      DoD: unknown
+      DoD: *depth
       NCyc: *cycles
       SoH: *soh
       A: *current
@@ -346,7 +352,7 @@ groups:
       ModTmpMinMod: coldest_module
       ModTmpAvg: *mean_temperature
       Pad1: *pad
-      ConSt: *unknown32
+      ConSt: *contactors
       Evt1: *events
       Evt2: *zero32
       EvtVnd1: *other_protections
@@ -355,7 +361,7 @@ groups:
       SetCon: unknown
       SoC_SF: *tenths
       SoH_SF: *tenths
-      DoD_SF: *no_sf
+      DoD_SF: *tenths
       A_SF: *current_sf
       V_SF: *voltage_sf
       CellV_SF: *thousandths
@@ -394,7 +400,7 @@ groups:
       ModIdx: module.number
       NCell: cell_count
       SoC: *soc
-      DoD: unknown
+      DoD: *depth
       SoH: *soh
       NCyc: *cycles
       V: {exponent: module_voltage_sf, value: voltage}
@@ -408,11 +414,11 @@ groups:
       CellTmpMin: *coldest
       CellTmpMinCell: *coldest_cell
       CellTmpAvg: *mean_temperature
-      NCellBal: unknown
+      NCellBal: balancing_count
       SN: {type: text, length: 32, value: serial_number}
       SoC_SF: *tenths
       SoH_SF: *tenths
-      DoD_SF: *no_sf
+      DoD_SF: *tenths
       V_SF: {type: int16, value: module_voltage_sf}
       CellV_SF: *thousandths
       Tmp_SF: *tenths
@@ -422,7 +428,7 @@ groups:
         points:
           CellV: {exponent: -3, value: voltage}
           CellTmp: *mean_temperature
-          CellSt: *unknown32
+          CellSt: {type: uint32, value: 1 if balancing else 0}
 
   end:
     points:
@@ -453,7 +459,7 @@ vectors:
       40081: 0247 FFFF 03D4 0000 001F 0003 0001
       40091: 0004 0003 FFFF FFFF FFFF 0000*8
       40104: 1480 1590 1220 0CD4 0001 0001 0CCC 0001 0001 0CD0 007D 0320 03E8 0290 FFFF 8000
-      40122: FFFF 0000 0000 8000 FFFF 8000 FFFF FFFE FFFD FFFF FFFF 0000 0323 003A 0001 0001
+      40122: FFFF 0000 0000 8000 FFFF FFFF FFFF FFFE FFFD FFFF FFFF 0000 0323 003A 0001 0001
   - name: charging barred by frost, with limits rounded to the safe side
     values:
       <<: *healthy

@@ -10,7 +10,7 @@ from bridge.battery.values import Value
 from bridge.documents.validation import Faults
 from bridge.documents.yaml_reader import KeyPath
 from bridge.errors import suggestion
-from bridge.mapping.bank.names import TARGET_NAMES
+from bridge.mapping.bank.names import DETAIL_NAMES, TARGET_NAMES
 from bridge.mapping.bank.schema import TargetProfileSchema
 from bridge.mapping.language.expressions import Expression, compile_expression
 
@@ -50,7 +50,7 @@ class Definitions:
         names = cls(constants, given.union(texts))
         for name, (place, text) in texts.items():
             with faults.at(*place):
-                if name in given or name in ("true", "false", "unknown"):
+                if name in given - DETAIL_NAMES or name in ("true", "false", "unknown"):
                     raise ValueError(f"'{name}' already has a meaning; choose another name")
                 names.lets[name] = names.compile(text)
         for name in _too_deep(names.lets):

@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import TypeAlias
 
 from bridge.battery.values import Value, trimmed
+from bridge.mapping.bank.details import balancing_among
 from bridge.mapping.bank.parts import Name, Part
 from bridge.mapping.bank.scope import BankScope
 
@@ -67,6 +68,7 @@ class Geometry:
         voltages = (pack.get("cell_voltages") or ())[cells.start : cells.stop]
         return {
             "module.number": index + 1,
+            **balancing_among(pack, cells),
             **_summary(len(cells), voltages, () if left_over else probes[index * share :][:share]),
         }
 
@@ -77,6 +79,7 @@ def _cell(module: Part, index: int) -> dict[str, Value | None]:
     own = slice(index, index + 1)
     return {
         "cell.number": index + 1,
+        **balancing_among(module, range(index, index + 1)),
         **_summary(1, voltages[own], probes[own] if has_its_own else ()),
     }
 

@@ -7,8 +7,10 @@ from statistics import fmean
 
 from bridge.battery.alarms import Direction, Severity
 from bridge.battery.chemistry import CHEMISTRIES
+from bridge.battery.details import COMMON_DETAILS
 from bridge.battery.nameplate import Nameplate
 from bridge.battery.values import QUANTITIES, Value, trimmed
+from bridge.mapping.bank.details import DETAILS_FROM_PACKS, OF_DETAILS
 from bridge.mapping.bank.parts import ALARM_NAMES, Name, Part, Rule
 from bridge.mapping.language.expressions import compile_expression
 
@@ -134,6 +136,7 @@ OF_THE_BANK: Mapping[str, Name] = {
 
 # How the bank comes by names that a pack has of itself.
 FROM_PACKS: Mapping[str, Rule] = {
+    **DETAILS_FROM_PACKS,
     "cell_voltages": partial(_outliers, "cell_voltages"),
     "cell_temperatures": partial(_outliers, "cell_temperatures"),
     "charge_switch": partial(_any_conducts, "charge_switch"),
@@ -149,4 +152,6 @@ FROM_PACKS: Mapping[str, Rule] = {
     },
 }
 
-TARGET_NAMES = frozenset((*QUANTITIES, *ALARM_NAMES, *RATED, *OF_EVERY_PART, *OF_THE_BANK))
+# A profile's `let` may take these over, as profiles were written before they were there.
+DETAIL_NAMES = frozenset((*COMMON_DETAILS, *OF_DETAILS))
+TARGET_NAMES = DETAIL_NAMES.union(QUANTITIES, ALARM_NAMES, RATED, OF_EVERY_PART, OF_THE_BANK)

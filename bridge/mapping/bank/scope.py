@@ -12,6 +12,7 @@ from bridge.battery.state import CEILINGS, FLOORS, STALL_PROTECTION, STALL_WARNI
 from bridge.battery.status import Link
 from bridge.battery.values import QUANTITIES, Shape, Value, number
 from bridge.battery.view import BankView, PackView
+from bridge.mapping.bank.details import OF_DETAILS
 from bridge.mapping.bank.names import FROM_PACKS, OF_EVERY_PART, OF_THE_BANK, rated
 from bridge.mapping.bank.parts import Part, only, rules_from, rules_of
 from bridge.mapping.language.expressions import Expression
@@ -43,7 +44,8 @@ class Scopes:
         self.plate = plate
         self.hides_stale = hides_stale
         own = rules_from(lets or {})
-        self.part_rules = {**rules_of(OF_EVERY_PART), **own}
+        self.own_names = frozenset(own)
+        self.part_rules = {**rules_of(OF_EVERY_PART, OF_DETAILS), **own}
         self.bank_rules = {**rules_of(OF_EVERY_PART, OF_THE_BANK), **FROM_PACKS, **own}
         self.fixed = Part({**rated(plate), **(constants or {})}, (), own)
 
@@ -97,6 +99,8 @@ class BankScope(Part):
             "fresh": is_fresh,
             "lost": not is_fresh and pack.link is not Link.GRACE,
         }
+        for name in self._scopes.own_names.intersection(values):
+            del values[name]
         alarms = pack.alarms | _STALLED.intersection(self.alarms)
         return Part(values, alarms, self._scopes.part_rules, self)
 

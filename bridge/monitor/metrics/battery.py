@@ -10,6 +10,7 @@ from bridge.battery.limits import Limit
 from bridge.battery.state import CEILINGS, FLOORS, BankState
 from bridge.battery.status import Link, PackStatus, Snapshot
 from bridge.battery.values import QUANTITIES, Shape
+from bridge.monitor.metrics.details import detail_metrics
 from bridge.monitor.metrics.families import Samples, counter, gauge, quantity_gauge
 
 _BANK_VALUES = ("voltage", "current", "soc", "soh")
@@ -22,6 +23,7 @@ def battery_metrics(snapshot: Snapshot, *, with_cells: bool) -> Iterator[Metric]
     yield from _charge(snapshot.bank)
     yield from _packs(snapshot)
     yield from _cells(snapshot.packs if with_cells else ())
+    yield from detail_metrics(snapshot, with_cells=with_cells)
 
 
 def _bank(snapshot: Snapshot) -> Iterator[Metric]:

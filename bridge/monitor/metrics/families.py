@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
+from bridge.battery.details import COMMON_DETAILS
 from bridge.battery.values import QUANTITIES, Values, number
 
 PREFIX = "bms_bridge_"
@@ -16,6 +17,9 @@ _UNITS = {
     "Ah": ("_coulombs", 3600.0),
     "°C": ("_celsius", 1.0),
     "%": ("_ratio", 0.01),
+    "Ω": ("_ohms", 1.0),
+    "kΩ": ("_ohms", 1000.0),
+    "min": ("_seconds", 60.0),
     "": ("", 1.0),
 }
 
@@ -29,7 +33,7 @@ def quantity_gauge(
     labels: Sequence[str],
     rows: Iterable[tuple[Sequence[str], Values]],
 ) -> Metric:
-    quantity = QUANTITIES[name]
+    quantity = QUANTITIES.get(name) or COMMON_DETAILS[name]
     suffix, factor = _UNITS[quantity.unit]
     samples = (
         (keys, round(value * factor, 9))

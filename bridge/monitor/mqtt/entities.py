@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from bridge.battery.charge import Stage
+from bridge.battery.details import COMMON_DETAILS
 from bridge.battery.limits import Term
 from bridge.battery.status import Link
 from bridge.battery.values import QUANTITIES, Shape
@@ -49,7 +50,7 @@ def _choice(name: str, choices: Iterable[str], **more: Any) -> Entity:
 
 
 def _standard(key: str, *, is_main: bool) -> Entity:
-    quantity = QUANTITIES[key]
+    quantity = QUANTITIES.get(key) or COMMON_DETAILS[key]
     name, more = quantity.description.partition(",")[0], {} if is_main else dict(_DIAGNOSTIC)
     if quantity.shape is Shape.FLAG:
         return _flag(key.replace("_", " ").capitalize(), **more)
@@ -82,6 +83,11 @@ _BANK = {
 }
 _PACK = {
     **{key: _standard(key, is_main=key in _MAIN_VALUES) for key in _SCALARS},
+    **{
+        key: _standard(key, is_main=False)
+        for key, it in COMMON_DETAILS.items()
+        if it.shape is not Shape.LIST
+    },
     "link": _choice("Link", Link),
     **_SHARED,
 }

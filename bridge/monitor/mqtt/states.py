@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from bridge.battery.alarms import Alarm, Severity
+from bridge.battery.details import COMMON_DETAILS, Details, unknown_bits, watched
 from bridge.battery.limits import EXPLANATIONS, Term
 from bridge.battery.state import BankState
 from bridge.battery.status import Link, PackStatus, Snapshot
@@ -43,7 +44,8 @@ def states(snapshot: Snapshot, *, cells: bool) -> Iterator[State]:
     bank["fresh_packs"] = sum(pack.link is Link.FRESH for pack in snapshot.packs)
     yield State(None, bank)
     for pack in snapshot.packs:
-        yield State(pack.name, _pack(pack, cells))
+        details = snapshot.pack_details.get(pack.name, {})
+        yield State(pack.name, _pack(pack, cells) | _details(pack.values, details, cells))
 
 
 def _bank(bank: BankState, packs: Sequence[PackStatus]) -> dict[str, Any]:
@@ -87,6 +89,20 @@ def _pack(pack: PackStatus, cells: bool) -> dict[str, Any]:
     fields = {"name": pack.name, "link": pack.link, **_measurements(values)}
     # Of a silent pack it is not known that it has no alarm.
     return fields | _alarms(pack.alarms) if pack.link in (Link.FRESH, Link.FAULTY) else fields
+
+
+def _details(values: Values, details: Details, cells: bool) -> dict[str, Any]:
+    """The common ones are fields, and a profile's own go under `details`."""
+    fields: dict[str, Any] = {}
+    for name, detail, value in watched(details, values):
+        if detail.is_common:
+            is_flag = COMMON_DETAILS[name].shape is Shape.FLAG
+            fields[name] = bool(value) if is_flag else _rounded(value)
+        elif cells or detail.is_positions or not isinstance(value, tuple):
+            fields.setdefault("details", {})[name] = value
+    if bits := [it._asdict() for it in unknown_bits(details, values)]:
+        fields["unknown_bits"] = bits
+    return fields
 
 
 def _measurements(values: Values) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from bridge.battery.alarms import ALARMS, Alarm
+from bridge.battery.details import Details, unknown_bits, watched
 from bridge.battery.limits import EXPLANATIONS, Limit, Term
 from bridge.battery.state import BankState
 from bridge.battery.status import Link, PackStatus, Snapshot, TargetStatus
@@ -28,7 +29,7 @@ def state_json(snapshot: Snapshot) -> _Json:
         problems=found,
         summary=verdict(snapshot)._asdict() | {"charging": charging(bank, measured)},
         bank=_bank(bank, measured) if bank else None,
-        packs=[_pack(pack) for pack in snapshot.packs],
+        packs=[_pack(pack, snapshot.pack_details.get(pack.name, {})) for pack in snapshot.packs],
         targets=[_target(target) for target in snapshot.targets],
     )
 
@@ -85,7 +86,7 @@ def _limit(limit: Limit) -> _Json:
     return terms[0] | {"terms": terms}
 
 
-def _pack(pack: PackStatus) -> _Json:
+def _pack(pack: PackStatus, details: Details) -> _Json:
     return _known(
         name=pack.name,
         link=pack.link,
@@ -93,7 +94,21 @@ def _pack(pack: PackStatus) -> _Json:
         values=_values(pack.values),
         alarms=_alarms(pack.alarms),
         faults=[fault.as_json() for fault in pack.faults] or None,
+        details=_details(pack.values, details) or None,
+        unknown_bits=[it._asdict() for it in unknown_bits(details, pack.values)] or None,
     )
+
+
+def _details(values: Values, details: Details) -> _Json:
+    return {
+        name: _known(
+            value=_rounded(value, digits=9),
+            unit=detail.unit or None,
+            description=detail.description,
+            words=detail.words(value),
+        )
+        for name, detail, value in watched(details, values)
+    }
 
 
 def _target(target: TargetStatus) -> _Json:
@@ -111,11 +126,11 @@ def _values(values: Values) -> _Json:
     return _known(**{name: _rounded(values.get(name)) for name in QUANTITIES})
 
 
-def _rounded(value: object) -> object:
+def _rounded(value: object, digits: int = 4) -> object:
     if isinstance(value, tuple):
-        return [_rounded(item) for item in value]
+        return [_rounded(item, digits) for item in value]
     if isinstance(value, float):
-        return round(value, 4) if math.isfinite(value) else None
+        return round(value, digits) if math.isfinite(value) else None
     return value
 
 

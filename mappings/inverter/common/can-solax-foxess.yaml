@@ -16,6 +16,7 @@ silent_after: 5 s
 
 options:
   force_charge_below: null # the protocol has no such request
+  force_charge_on_request: null
   await_wish:
     description: Report the contactor closed only once the inverter has asked for that
     default: true

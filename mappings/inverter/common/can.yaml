@@ -20,6 +20,9 @@ options:
     default: 0
     range: [0, 50]
     unit: "%"
+  force_charge_on_request:
+    description: Ask for a charge, from the grid if need be, while a BMS asks for one, as `bmser-hv` can
+    default: false
 
 let:
   # Inverters differ in whether they read a flag or the limit, so the two must agree.
@@ -39,7 +42,8 @@ let:
     else soc
   sent_soc: forced_soc if options.force_soc else soc
   force_charge: >-
-    options.force_charge_below and can_take_charge and soc_trough < options.force_charge_below
+    (options.force_charge_below and can_take_charge and soc_trough < options.force_charge_below)
+    or (options.force_charge_on_request and can_take_charge and first(charge_request, false))
   # Few frames can say "unknown". Without a probe, charging is barred and a warning is set.
   mean_temperature: first(temperature_mean, 20)
   highest_temperature: first(temperature_max, mean_temperature)

@@ -64,8 +64,8 @@ def test_rule_13_the_fixed_maximum_never_takes_over_from_an_invalid_live_limit()
     assert held == [30, 30, 30]
 
 
-@pytest.mark.parametrize(("polls", "limits"), [(0, (30, 60)), (2, (0, 60))])
-def test_a_permission_counts_once_it_has_been_seen_set(polls, limits):
+@pytest.mark.parametrize(("polls", "limits"), [(0, (30, 60)), (2, (0, 0))])
+def test_both_permissions_count_once_one_has_been_seen_set(polls, limits):
     pack = Movicom(signals(20))
     for at in range(polls):
         pack.hear(at, signals=signals(20, 23))

@@ -43,7 +43,7 @@ class Movicom(Device):
     unit = 32
     read_function = 4
     write_functions = (6, 0x10)
-    writable = (PAGE, *ACKNOWLEDGE)
+    writable = (PAGE, *ACKNOWLEDGE, 0x5103, 0x5104)
 
     def __init__(self, order="cdab", charge_sign=1, boards=(CELLS[:6], CELLS[6:12], CELLS[12:])):
         self.order = {"cdab": ">", "dcba": "<"}[order]

@@ -273,6 +273,19 @@ def test_a_request_for_a_charge_holds_until_3_points_above_its_threshold(name):
     assert requests == [False, True, True, True, True, False, False, True]
 
 
+@pytest.mark.parametrize("name", [it for it in PROTOCOLS if "force_charge" in PROTOCOLS[it].fields])
+def test_a_bmss_request_for_a_charge_is_passed_on_only_if_the_user_asks_and_it_may_charge(name):
+    def requested(is_wanted, **changes):
+        bench = bench_of(name, {"force_charge_on_request": is_wanted})
+        bench.report(**changes)
+        bench.run(2)
+        return seen(name, bench)["force_charge"]
+
+    assert requested(True, charge_request=True)
+    assert not any((requested(False, charge_request=True), requested(True)))
+    assert not requested(True, charge_request=True, charge_current_limit=0.0)
+
+
 # The BMS's SOC, and what a field of whole per cents and one of hundredths make of it.
 NEAR_THE_ENDS = [
     *((0.0, 0, 0), (0.004, 1, 0.01), (0.4, 1, 0.4)),

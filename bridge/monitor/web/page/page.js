@@ -36,6 +36,9 @@ function show(state) {
   fill("limits", views.limits(state.bank));
   fill("terms", views.terms(state.bank));
   fill("packs", views.packs(state.packs));
+  const details = views.details(state.packs);
+  byId("told").hidden = !details.length;
+  fill("details", details);
   announce(state.summary, true);
   showEvents(state.events, 0);
 }

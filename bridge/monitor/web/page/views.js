@@ -8,6 +8,8 @@ const LIMITS = [
 ];
 const PACK_LINKS = { waiting: "not heard yet", grace: "lost, in its grace", lost: "lost", faulty: "faulty" };
 const EVENT_LEVELS = { warning: "warning", error: "fault", critical: "fault" };
+const ACTIVITIES = { heating: "Heating", cooling: "Cooling", precharging: "Precharging", charge_request: "Asks for a charge" };
+const MOST_CELLS_NAMED = 8;
 const CELLS_A_ROW = 32;
 // On a narrower scale, the few millivolts between healthy cells would look like trouble.
 const LEAST_SCALE_VOLTS = 0.1;
@@ -93,6 +95,8 @@ export function alarms({ bank, packs }) {
     .sort((one, other) => one.severity.localeCompare(other.severity))
     .map(({ severity, description, pack }) =>
       row(severity === "protection" ? "fault" : "warning", capitalised(severity), joined(description, pack)));
+  rows.push(...packs.flatMap((pack) => (pack.unknown_bits ?? []).map(({ word, bit }) =>
+    row("", "Unknown", joined(`The BMS sets bit ${bit} of ${word}, which changes no limit`, pack.name)))));
   return rows.length ? rows : [element("li", "note", bank ? "None" : "Not known yet")];
 }
 
@@ -127,7 +131,31 @@ export function packs(all) {
   return known.length ? [...cards, note(legend)] : cards;
 }
 
-function packCard({ name, link, age, values, alarms: own, faults = [] }, scale) {
+// Each pack's details, under the list that the user unfolds.
+export function details(all) {
+  return all.filter((pack) => pack.details).map((pack) => {
+    const rows = Object.entries(pack.details).map(([name, it]) =>
+      element("li", "", element("span", "", it.description, " ", element("code", "", name)), element("b", "", told(it))));
+    return element("div", "", element("h3", "", pack.name), element("ul", "rows", ...rows));
+  });
+}
+
+function told({ value, unit, words }) {
+  if (words) return words;
+  if (typeof value === "boolean") return value ? "yes" : "no";
+  const text = Array.isArray(value) ? value.map((item) => item ?? "–").join(", ") : String(value);
+  return text ? [text, unit].filter(Boolean).join("\u00a0") : "none";
+}
+
+function activity(all) {
+  const cellsNamed = all.cells_balancing?.value;
+  const balancing = Array.isArray(cellsNamed) && cellsNamed.length && cellsNamed.length <= MOST_CELLS_NAMED
+    ? `Balancing cell${cellsNamed.length > 1 ? "s" : ""} ${cellsNamed.join(", ")}`
+    : all.balancing?.value && "Balancing";
+  return joined(balancing, ...Object.entries(ACTIVITIES).map(([name, text]) => all[name]?.value && text));
+}
+
+function packCard({ name, link, age, values, alarms: own, faults = [], details: more = {} }, scale) {
   const identity = note(joined(values.model, values.serial_number));
   const heading = element("div", "heading", element("h3", "", name), identity);
   const found = faults.map((fault) => element("p", "", fault.message));
@@ -142,7 +170,7 @@ function packCard({ name, link, age, values, alarms: own, faults = [] }, scale) 
   const level = own.some((alarm) => alarm.severity === "protection") ? "fault" : troubles && "warning";
   return element(
     "article", `card pack ${level}`,
-    heading, note(facts), troubles && element("p", "label", troubles), ...found, ...cells(values, scale),
+    heading, note(joined(facts, activity(more))), troubles && element("p", "label", troubles), ...found, ...cells(values, scale),
   );
 }
 
