@@ -384,7 +384,7 @@ writes:
     choices: {close: 1, open: 0, "on": 1, "off": 0}
     reads_back: 3 if value == 1 else 0
     may_read_back: value # by the document, a closed rack reads 1
-    pending: contactor == 2 or (contactor == 1 and not contactor_closed)
+    pending: contactor == 1 or contactor == 2
 
 commands:
   connect: {contactor: close}

@@ -487,7 +487,7 @@ blocks:
     table: input
     start: 0x2010
     count: 186
-    every: 10 s
+    every: 5 s
     optional: true
     pages:
       {select: 0x4000, confirm: board_addresses, present: boards_present, count: board_count, range: [0, 32]}
