@@ -80,8 +80,7 @@ def build_config(document: Document, load: Callable[[str], Profile] | None = Non
     faces.warn_of_unknown_capacity(profiles)
     warnings = [*cautions(schema, rating), *heater_cautions(rating, profiles), *faces.warnings]
     warnings += (
-        f"with `stale_after` under {port.longest_pause_beside_silence:.2f} s, one lost reply on "
-        f"{port.settings.path} can zero the limits while a pack there is dead or ignores a read"
+        _too_short_beside_silence(port)
         for port in ports
         if stale_after < port.longest_pause_beside_silence
     )
@@ -116,6 +115,14 @@ def _state_file(folder: str | None, config: Path) -> Path | None:
         folder = f"{os.environ.get('XDG_STATE_HOME') or '~/.local/state'}/bms-bridge/{name}"
     # Unlike Path's, this function does not fail for a user who has no home.
     return config.parent / os.path.expanduser(folder) / "state.json"  # noqa: PTH111
+
+
+def _too_short_beside_silence(port: PortPlan) -> str:
+    cause = "a slow converter" if port.shares_converter else "one lost reply"
+    return (
+        f"with `stale_after` under {port.longest_pause_beside_silence:.2f} s, {cause} on "
+        f"{port.settings.path} can zero the limits while a pack there is dead or ignores a read"
+    )
 
 
 def _stale_after(given: float | None, ports: Sequence[PortPlan], faults: Faults) -> float:

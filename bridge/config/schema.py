@@ -37,7 +37,7 @@ from bridge.documents.scalars import (
 )
 from bridge.documents.validation import Schema
 from bridge.mapping.language.line_schema import Baudrate, Gap, PollInterval, Timeout, UnitAddress
-from bridge.ports.settings import parse_endpoint
+from bridge.ports.settings import Rs485Mode, parse_endpoint
 from bridge.runtime.listening import ListenAddress
 
 DEFAULT_LISTEN = ListenAddress("127.0.0.1", 9480)
@@ -139,6 +139,7 @@ class SourceSchema(Schema):
         Annotated[list[UnitAddress], Field(min_length=1), BeforeValidator(address_list)] | None
     ) = None
     baudrate: Baudrate | None = None
+    rs485: Annotated[Rs485Mode | None, OrOff] = None
     poll_interval: PollInterval | None = None
     timeout: Timeout | None = None
     gap: Gap | None = None
@@ -164,6 +165,7 @@ class TargetSchema(Schema):
     allow: Annotated[list[Network], Field(min_length=1, max_length=256), OneOrMore] | None = None
     port: Annotated[Line, AfterValidator(_serial_port)] | None = None
     baudrate: Baudrate | None = None
+    rs485: Annotated[Rs485Mode | None, OrOff] = None
     address: UnitAddress | None = None
     name: Label | None = None
     options: Annotated[dict[Identifier, Any], Section] = Field(default_factory=dict)

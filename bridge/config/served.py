@@ -23,8 +23,9 @@ def register_target(
     name: str, profile: RegisterProfile | BmsProfile, registers: RegisterMap, target: TargetSchema
 ) -> RegisterTarget:
     line = registers.line
+    baudrate = target.baudrate or line.baudrate
     where: ListenAddress | PortSettings = target.listen or PortSettings(
-        target.port or "", target.baudrate or line.baudrate, line.parity, line.stop_bits
+        target.port or "", baudrate, line.parity, line.stop_bits, target.rs485
     )
     address = line.address if target.address is None else target.address
     return RegisterTarget(name, profile, registers, where, address, tuple(target.allow or ()))

@@ -58,11 +58,18 @@ class SourceBuilder:
             check_ignored_probes(source, profile)
         line = profile.schema.line
         baudrate = given_or(source.baudrate, line.baudrate)
-        settings = PortSettings(source.port, baudrate, line.parity, line.stop_bits)
+        settings = PortSettings(source.port, baudrate, line.parity, line.stop_bits, source.rs485)
+        if source.rs485 and settings.endpoint:
+            self._faults.add((*path, "rs485"), "is only for a serial port; remove it")
         interval = given_or(source.poll_interval, line.poll_interval)
         key = device_of(source.port)
         port = self.ports.setdefault(key, PortPlan(settings, interval, ()))
-        if port.settings.format != settings.format:
+        if port.settings.rs485 != settings.rs485 and not settings.endpoint:
+            self._faults.add(
+                (*path, "rs485" if source.rs485 else "port"),
+                f"shares {source.port} with a source above; give both the same `rs485`",
+            )
+        elif port.settings.format != settings.format:
             self._faults.add(
                 (*path, "port"),
                 f"needs {settings.format} here but {port.settings.format} above; "

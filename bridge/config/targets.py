@@ -25,7 +25,7 @@ Target: TypeAlias = CanTarget | RegisterTarget
 
 _CAPACITIES = frozenset(("capacity_full", "capacity_design"))
 # The keys that say where a target is, each with the others that go with it.
-_PLACES = {"can": (), "listen": ("address", "allow"), "port": ("address", "baudrate")}
+_PLACES = {"can": (), "listen": ("address", "allow"), "port": ("address", "baudrate", "rs485")}
 
 
 class TargetBuilder:
@@ -110,7 +110,7 @@ class TargetBuilder:
                 (*path, *given[-1:]), f"to say where `{profile.name}` goes, give {only}{wanted}"
             )
             return False
-        for key in ("address", "allow", "baudrate"):
+        for key in ("address", "allow", "baudrate", "rs485"):
             if getattr(target, key) is not None and key not in _PLACES[given[0]]:
                 self._faults.add((*path, key), f"has no effect with `{given[0]}`; remove it")
         self._claim(path, target)

@@ -7,6 +7,7 @@ from functools import partial
 from bridge.errors import DeviceError
 from bridge.ports.settings import Endpoint
 from bridge.runtime.blocking import BlockingCalls
+from bridge.runtime.unsent import discard_on_close
 
 CONNECT_TIMEOUT = 2.0
 
@@ -22,6 +23,8 @@ async def connect(endpoint: Endpoint) -> socket.socket:
     finally:
         calls.close()
     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    # A write that was held up must not arrive after those of the next connection.
+    discard_on_close(connection)
     return connection
 
 

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import serial
 
 from bridge.errors import DeviceError
+from bridge.ports.rs485 import enable_rs485
 from bridge.ports.settings import PortSettings
 
 _PARITIES = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": serial.PARITY_ODD}
@@ -35,6 +36,8 @@ _CAUSES = {
 @contextlib.contextmanager
 def open_port(settings: PortSettings) -> Iterator[serial.Serial]:
     with _opened(settings) as port:
+        if settings.rs485:
+            enable_rs485(port.fileno(), settings.path, settings.rs485)
         # pyserial's lock stops only programs that ask for it; this flag stops the others too.
         # On a pseudo-terminal it would outlive a killed gateway, and lock out the next one.
         if not _is_pseudo_terminal(port):
@@ -82,6 +85,7 @@ def _opened(settings: PortSettings) -> serial.Serial:
     except (OSError, ValueError, termios.error) as error:
         cause = _CAUSES.get(
             getattr(error, "errno", None) or 0,
-            f"cannot be used at {settings.format} ({error}); check that it is the RS-485 adapter",
+            f"cannot be used at {settings.serial_format} ({error}); "
+            "check that it is the RS-485 adapter",
         )
         raise DeviceError(f"serial port {settings.path} {cause}") from None

@@ -3,9 +3,12 @@
 import os
 import re
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Literal, Protocol, TypeAlias
 
 DEFAULT_TCP_PORT = 502
+
+# When RTS is set: while sending, or while not. The names are the kernel's.
+Rs485Mode: TypeAlias = Literal["rts_on_send", "rts_after_send"]
 
 _URL = re.compile(
     r"(?P<scheme>tcp|rtu-tcp)://(?P<host>[a-z0-9][a-z0-9._-]{0,252}|\[[0-9a-f:.]+(%\w+)?\])"
@@ -57,10 +60,17 @@ class PortSettings:
     baudrate: int
     parity: str = "none"
     stop_bits: int = 1
+    # None leaves the port as the system has set it up.
+    rs485: Rs485Mode | None = None
 
     @property
     def endpoint(self) -> Endpoint | None:
         return parse_endpoint(self.path)
+
+    @property
+    def is_modbus_tcp(self) -> bool:
+        endpoint = self.endpoint
+        return endpoint is not None and not endpoint.is_rtu
 
     @property
     def character_time(self) -> float:
@@ -79,7 +89,7 @@ class PortSettings:
     def format(self) -> str:
         if endpoint := self.endpoint:
             return "Modbus RTU over TCP" if endpoint.is_rtu else "Modbus TCP"
-        return self.serial_format
+        return self.serial_format + (f", RS-485 mode {self.rs485}" if self.rs485 else "")
 
     def wire_time(self, request: Transaction) -> float:
         return request.wire_bytes * self.character_time

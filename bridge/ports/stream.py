@@ -5,6 +5,7 @@ import math
 import os
 import time
 
+from bridge.runtime.unsent import has_unsent
 from bridge.runtime.waiting import wait_until
 
 _BUFFER_LIMIT = 4096
@@ -25,11 +26,15 @@ class ByteStream:
 
     async def receive(self, deadline: float = math.inf) -> bytes:
         """What has arrived, or nothing if the deadline comes first."""
-        while not self._buffer and not self.error and time.monotonic() < deadline:
-            await wait_until(self._arrival, deadline)
+        await self.wait(deadline)
         if self.error and not self._buffer:
             raise self.error
         return self.take()
+
+    async def wait(self, deadline: float) -> None:
+        """Until there is something to take, or the device is gone."""
+        while not self._buffer and not self.error and time.monotonic() < deadline:
+            await wait_until(self._arrival, deadline)
 
     def take(self) -> bytes:
         data, self._buffer = self._buffer, b""
@@ -37,6 +42,9 @@ class ByteStream:
 
     def send(self, data: bytes) -> None:
         os.write(self._descriptor, data)
+
+    def has_unsent(self) -> bool:
+        return has_unsent(self._descriptor)
 
     def close(self) -> None:
         self._loop.remove_reader(self._descriptor)

@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import ipaddress
 import logging
 import os
 import socket
@@ -18,6 +19,7 @@ _T = TypeVar("_T")
 
 _REMEDIES = {
     errno.EADDRINUSE: "stop the program that has it (`ss -ltnp` names it) or change",
+    errno.EAFNOSUPPORT: "this machine has no IPv6, so give an IPv4 address such as 0.0.0.0 in",
     errno.EACCES: (
         "ports below 1024 need privileges, so grant CAP_NET_BIND_SERVICE (under systemd, "
         "`AmbientCapabilities=CAP_NET_BIND_SERVICE`) or choose a higher one in"
@@ -40,8 +42,28 @@ class ListenAddress:
     def overlaps(self, other: "ListenAddress") -> bool:
         """Whether only one of the two could be had. Port 0 stands for any that is free."""
         hosts = {self.host, other.host}
-        is_same_host = len(hosts) == 1 or bool(hosts & {"0.0.0.0", "::"})
-        return self.port == other.port != 0 and self.family == other.family and is_same_host
+        is_all_of_ipv4 = "0.0.0.0" in hosts and self.family == other.family
+        is_same_host = len(hosts) == 1 or "::" in hosts or is_all_of_ipv4
+        return self.port == other.port != 0 and is_same_host
+
+    def listen(self, backlog: int = 128) -> socket.socket:
+        """`::` takes IPv4 as well, whatever the system's default."""
+        listener = socket.socket(self.family)
+        try:
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            if self.family == socket.AF_INET6:
+                listener.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 0)
+            listener.bind((self.host, self.port))
+            listener.listen(backlog)
+        except OSError:
+            listener.close()
+            raise
+        return listener
+
+
+def client_host(host: str) -> str:
+    """An IPv4 client by its own address, which an IPv6 socket gives as ::ffff:a.b.c.d."""
+    return str(getattr(ipaddress.ip_address(host), "ipv4_mapped", None) or host)
 
 
 async def bound(

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from bridge.modbus.messages import LineEvent, Outcome, ReadRequest, Reply, Request
+from bridge.modbus.tcp.backlog import BROADCAST
 from bridge.ports.settings import PortSettings
 from bridge.sources.plan import PackPlan
 
@@ -33,6 +34,17 @@ def diagnose(
     return ". Also, ".join([_failure(pack, port, request, reply), *clues])
 
 
+def broadcast_advice(pack: PackPlan, port: PortSettings) -> str | None:
+    """For a pack that is silent where a converter would take its address for a broadcast."""
+    endpoint = port.endpoint
+    if endpoint is None or endpoint.is_rtu or pack.address != BROADCAST:
+        return None
+    return (
+        "Modbus TCP converters send unit 0 as a broadcast and give no reply; put the converter "
+        "into its transparent mode and use rtu-tcp://, or give the pack another address"
+    )
+
+
 def _failure(pack: PackPlan, port: PortSettings, request: Request, reply: Reply) -> str:
     who = f"the BMS at address {pack.address} on {port.path}"
     endpoint = port.endpoint
@@ -41,11 +53,16 @@ def _failure(pack: PackPlan, port: PortSettings, request: Request, reply: Reply)
     else:
         other = "tcp" if endpoint.is_rtu else "rtu-tcp"
         speed = f"a converter's baud rate and mode (it may need {other}://)"
+    if reply.outcome is Outcome.TIMEOUT and (advice := broadcast_advice(pack, port)):
+        return f"no reply from {who}: {advice}"
     if reply.outcome is Outcome.TIMEOUT:
         return (
             f"no reply from {who}; check that it is awake, the cable (try swapping A and B), "
             f"its address switches and {speed}"
         )
+    if reply.outcome is Outcome.GARBLED and (advice := broadcast_advice(pack, port)):
+        # Some converters acknowledge a broadcast with the request itself.
+        return f"no fitting reply from {who}: {advice}"
     if reply.outcome is Outcome.GARBLED:
         return (
             f"garbled replies from {who}; check {speed}, the cable and its termination, and "

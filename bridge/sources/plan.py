@@ -6,6 +6,7 @@ from bridge.mapping.bms.profile import Block, BmsProfile
 from bridge.mapping.language.spans import Span
 from bridge.modbus.line import QUIET
 from bridge.modbus.messages import ReadRequest
+from bridge.modbus.tcp.backlog import SLOW_CONVERTER_WAIT, USUAL_CONVERTER_WAIT
 from bridge.ports.settings import PortSettings
 
 
@@ -57,6 +58,15 @@ class PortPlan:
         return len(self._exchange_times(slow=True)) * self.cycle_time
 
     @property
+    def shares_converter(self) -> bool:
+        """Whether a converter's wait for one unit may hold up another."""
+        return self.settings.is_modbus_tcp and len({pack.address for pack in self.packs}) > 1
+
+    @property
+    def converter_wait(self) -> float:
+        return SLOW_CONVERTER_WAIT if self.shares_converter else USUAL_CONVERTER_WAIT
+
+    @property
     def longest_pause(self) -> float:
         """The time between two readings of a pack when one reply in between is lost."""
         timeout = max(pack.timeout for pack in self.packs)
@@ -73,7 +83,8 @@ class PortPlan:
         cycle = max(self.poll_interval, self.bus_time + slow + timeout)
         # After the repeat, the line listens on for the lost reply.
         listening = max(self._exchange_times(slow=False)) + QUIET
-        return max(self.longest_pause, 2 * cycle + listening)
+        stalled = self.converter_wait + 2 * self.cycle_time if self.shares_converter else 0.0
+        return max(self.longest_pause, 2 * cycle + listening, stalled)
 
     def _exchange_times(self, *, slow: bool) -> list[float]:
         return [

@@ -47,7 +47,8 @@ class PortPoller:
         self.exchanges = {pack.name: dict.fromkeys(map(str, Outcome), 0) for pack in plan.packs}
         self.events = dict.fromkeys(map(str, LineEvent), 0)
         self.plan = plan
-        self._master = Master(plan.settings, self._count, tap.around if tap else lambda line: line)
+        around = tap.around if tap else lambda line: line
+        self._master = Master(plan.settings, self._count, around, plan.converter_wait)
         self._tap = tap
         self._sessions = [PackSession(pack, deliver, plan.slow_round_time) for pack in plan.packs]
         self._health = {pack.name: _PackLog(pack, plan) for pack in plan.packs}
@@ -58,7 +59,7 @@ class PortPoller:
 
     async def run(self) -> None:
         with self._master as master:
-            schedule = PortSchedule(self._sessions, time.monotonic, master.free_at)
+            schedule = PortSchedule(self._sessions, time.monotonic, master.free_at, master.stall)
             while True:
                 try:
                     await master.open()

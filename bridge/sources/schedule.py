@@ -6,10 +6,14 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import TypeAlias
 
 from bridge.modbus.messages import Request
+from bridge.modbus.tcp.backlog import Stall
 from bridge.sources.session import PackSession
 from bridge.sources.transfer import Transfer
 
 _Step: TypeAlias = tuple[PackSession, Transfer]
+
+# After a converter has stalled, the live packs have it to themselves for this many times as long.
+REST_AFTER_STALL = 2
 
 
 class PortSchedule:
@@ -18,13 +22,16 @@ class PortSchedule:
         packs: Sequence[PackSession],
         clock: Callable[[], float],
         free_at: Callable[[Request], float],
+        stall: Callable[[], Stall] = Stall,
     ) -> None:
         self._packs = packs
         self._clock = clock
         self._free_at = free_at
+        self._stall = stall
         self._unasked = deque(packs)
         self._probe_order = deque(packs)
-        self._until = -math.inf
+        self._last_asked: PackSession | None = None
+        self._began_at = self._until = -math.inf
         self._has_been_slow = False
         # These two are about time-outs other than a live pack's lost reply.
         self._has_timed_out = False
@@ -37,15 +44,17 @@ class PortSchedule:
 
         Whatever may go unanswered shares one time-out a cycle, and the time that would be idle.
         """
-        self._until = until
+        self._began_at, self._until = self._clock(), until
         self._has_timed_out = self._has_been_slow = False
         if not any(pack.is_missed for pack in self._packs):
             self._losses = 0
         unheard = [pack for pack in self._probe_order if pack.absent or not pack.has_answered]
         silent = sorted((pack for pack in unheard if pack.timeouts), key=lambda pack: pack.absent)
-        for pack in self._packs:
-            if pack not in unheard and not (pack.is_missed and self._has_timed_out):
-                yield from self._turn(pack)
+        live = [pack for pack in self._packs if pack not in unheard]
+        if self._stall().ends_at > self._began_at:
+            # Whoever holds up the converter may be dead, and would hold it up again.
+            live.sort(key=lambda pack: pack is self._last_asked)
+        yield from self._live_turns(live)
         yield from self._first_turns()
         if not self._has_been_slow:
             yield from self._slow_exchange()
@@ -58,7 +67,39 @@ class PortSchedule:
         """
         return pack.is_missed and self._timed_out_at > pack.steady_at
 
+    def _live_turns(self, packs: Iterable[PackSession]) -> Iterator[_Step]:
+        """A cut cable silences a row of packs at once, and the others cannot wait for them all.
+
+        After two in a row, those that answered are read again, and the rest from the other end.
+        """
+        waiting = deque(packs)
+        answered: list[PackSession] = []
+        again: deque[PackSession] = deque()
+        in_a_row = 0
+        while again or waiting:
+            is_repeat = bool(again)
+            pack = (again or waiting).popleft()
+            was_missed = pack.is_missed
+            if not (was_missed and self._has_timed_out):
+                yield from self._turn(pack)
+            in_a_row = in_a_row + (not was_missed) if pack.timeouts else 0
+            if not pack.timeouts:
+                answered.append(pack)
+            elif is_repeat and not answered:
+                # The silent row reaches back to here.
+                waiting.extend(reversed(again))
+                again.clear()
+            elif not was_missed and in_a_row >= 2:
+                waiting.extendleft(reversed(again))
+                again, answered = deque(answered), []
+                waiting.reverse()
+
+    def _is_any_live(self) -> bool:
+        return any(pack.has_answered and not pack.absent for pack in self._packs)
+
     def _may_risk_time_out(self, pack: PackSession) -> bool:
+        if self._stall().ends_at > self._began_at and self._is_any_live():
+            return False
         if self._clock() + pack.plan.timeout <= self._until:
             return True
         # A lone lost reply is made up for first. Where many are lost, that would never end.
@@ -79,6 +120,10 @@ class PortSchedule:
     def _probe(self, packs: Iterable[PackSession]) -> Iterator[_Step]:
         for pack in packs:
             if not self._may_risk_time_out(pack):
+                return
+            stall = self._stall()
+            is_resting = self._clock() < stall.ends_at + REST_AFTER_STALL * stall.length
+            if pack.absent and is_resting and self._is_any_live():
                 return
             if (yield from self._turn(pack)):
                 self._probe_order.remove(pack)
@@ -107,6 +152,7 @@ class PortSchedule:
                 return
 
     def _exchange(self, pack: PackSession, transfer: Transfer) -> Iterator[_Step]:
+        self._last_asked = pack
         yield pack, transfer
         if transfer.result and transfer.result.cost_a_time_out:
             if pack.is_missed:

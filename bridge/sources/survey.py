@@ -99,7 +99,9 @@ def essential_blocks(profile: BmsProfile) -> list[Block]:
 
 async def survey_port(plan: PortPlan, *, everything: bool) -> list[Survey]:
     surveys = [Survey(pack, pack.profile) for pack in plan.packs]
-    surveyor = Surveyor(plan.settings)
+    seen: set[LineEvent] = set()
+    master = Master(plan.settings, seen.add, converter_wait=plan.converter_wait)
+    surveyor = Surveyor(plan.settings, seen, master)
     uses = (Use.POLLED, Use.ON_REQUEST) if everything else (Use.POLLED,)
     with surveyor.master:
         for survey in surveys:

@@ -57,6 +57,9 @@ class _Stream(ByteStream):
         self.last_received_at, self.error = -math.inf, None
         self._buffer, self._arrival = b"", asyncio.Event()
 
+    def has_unsent(self):
+        return False
+
     def put(self, data, now):
         self._buffer, self.last_received_at = self._buffer + data, now
         self._arrival.set()
@@ -80,12 +83,14 @@ class VirtualPort:
         self._stream = _Stream(self._answer)
 
         async def open_(master):
+            if master._stream is None:
+                self._connect()
             master._stream = self._stream
             return self._stream
 
         with (
             patch("time.monotonic", lambda: self._clock.now),
-            patch.object(Master, "open", open_),
+            patch.object(Master, "_open", open_),
             asyncio.Runner(loop_factory=lambda: asyncio.SelectorEventLoop(self._clock)) as runner,
             suppress(TimeoutError),
         ):
@@ -106,11 +111,24 @@ class VirtualPort:
         series = ([r.at for r in self.readings[pack] if r.block == b.name] for b in blocks)
         return max(b - a for times in series for a, b in pairwise([*times, self._clock.now]))
 
+    def _connect(self):
+        self._stream.take()
+
     def _deliver(self, pack, reading):
         self.readings[pack].append(reading)
         return True
 
     def _answer(self, request):
+        answer = self._device_answer(request)
+        if answer.frame:
+            # A unit answers in order.
+            unit = request[0]
+            wire_time = len(request + answer.frame) * self.plan.settings.character_time
+            at = max(self._busy_until.get(unit, 0), answer.at) + answer.delay + wire_time
+            self._busy_until[unit] = at
+            asyncio.get_running_loop().call_at(at, self._stream.put, answer.frame, at)
+
+    def _device_answer(self, request):
         unit, start, now = request[0], int.from_bytes(request[2:4]), self._clock.now
         pack, block = self._target(unit, start, int.from_bytes(request[4:6]))
         pdu = self._devices[pack.name].answer(unit, request[1:-2], now)
@@ -118,12 +136,7 @@ class VirtualPort:
         answer = Answer(len(self.answers), now, pack.name, block, frame)
         self.answers.append(answer)
         self._fault(answer)
-        if answer.frame:
-            # A unit answers in order.
-            wire_time = len(request + answer.frame) * self.plan.settings.character_time
-            at = max(self._busy_until.get(unit, 0), now) + answer.delay + wire_time
-            self._busy_until[unit] = at
-            asyncio.get_running_loop().call_at(at, self._stream.put, answer.frame, at)
+        return answer
 
     def _target(self, unit, start, count):
         packs = [pack for pack in self.plan.packs if pack.address == unit]

@@ -1,22 +1,31 @@
 """What to look at when nothing on a port answers, with what the profiles know of their devices."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import replace
 
 from bridge.cli.text.sections import Row
 from bridge.ports.settings import PortSettings
+from bridge.sources.diagnosis import broadcast_advice
 from bridge.sources.plan import PortPlan
 
 # The topics of a profile's `notes` that bear on getting an answer.
 _TOPICS = ("wiring", "dip", "address", "protocol", "sleep", "silence", "identity")
+_SELF_SWITCHING = ("/dev/ttyUSB", "/dev/ttyACM", "/dev/pts/")
 
 
 def likely_causes(port: PortPlan) -> Iterator[Row]:
     settings = port.settings
     profiles = {pack.profile.name: pack.profile for pack in port.packs}
+    for advice in {broadcast_advice(pack, settings) for pack in port.packs} - {None}:
+        yield "address 0", f"{advice}."
     if endpoint := settings.endpoint:
         other = replace(endpoint, is_rtu=not endpoint.is_rtu)
         yield "converter's mode", f"It took the connection, but may need `port: {other}`."
+    elif settings.rs485:
+        yield "RS-485 mode", f"The board may need the other polarity than `{settings.rs485}`."
+    elif not os.path.realpath(settings.path).startswith(_SELF_SWITCHING):
+        yield "RS-485 mode", "A HAT whose direction follows RTS needs `rs485: rts_on_send`."
     yield "A and B swapped", "Makers label them both ways. Swapping them does no harm."
     usual = ", ".join(
         f"`{name}` usually talks at {it.schema.line.baudrate}" for name, it in profiles.items()

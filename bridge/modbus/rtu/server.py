@@ -9,7 +9,7 @@ from bridge.errors import DeviceError
 from bridge.modbus.rtu import framing as rtu
 from bridge.modbus.rtu.listener import RtuListener
 from bridge.modbus.slave import Client
-from bridge.ports.serial import open_port, went_away
+from bridge.ports.serial import discard_unsent, open_port, went_away
 from bridge.ports.settings import PortSettings
 from bridge.ports.stream import ByteStream
 
@@ -33,7 +33,13 @@ async def serve_rtu(
                 await asyncio.sleep(settings.frame_gap)
                 reply = rtu.frame(unit, answer(request, Client(settings.path)))
                 listener.replied(reply, time.monotonic() + len(reply) * settings.character_time)
+                if stream.has_unsent():
+                    # An adapter that was stuck must not come back with old limits.
+                    discard_unsent(port)
                 with contextlib.suppress(BlockingIOError):  # nobody is reading
                     stream.send(reply)
         except OSError as error:
             raise DeviceError(went_away(settings, error)) from None
+        finally:
+            if stream.has_unsent():
+                discard_unsent(port)

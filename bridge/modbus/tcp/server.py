@@ -3,6 +3,7 @@
 import asyncio
 import ipaddress
 import socket
+from asyncio.trsock import TransportSocket
 from collections import deque
 from collections.abc import Callable, Sequence
 from enum import StrEnum
@@ -11,6 +12,8 @@ from typing import TypeAlias, cast
 from bridge.modbus.messages import ExceptionCode, exception_pdu
 from bridge.modbus.slave import Client
 from bridge.modbus.tcp.line import TcpFrame, first_frame
+from bridge.runtime.listening import client_host
+from bridge.runtime.unsent import discard_on_close, has_unsent
 
 MAX_CLIENTS = 32
 IDLE_AFTER = 120.0
@@ -67,8 +70,7 @@ class TcpServer:
                 client.close()
 
     def admit(self, client: "Connection") -> None:
-        address = ipaddress.ip_address(client.peer.host)
-        if self._allowed and not any(address in network for network in self._allowed):
+        if self._allowed and not _is_among(client.peer.host, self._allowed):
             client.dismiss(Dismissal.NOT_ALLOWED)
             return
         if len(self.clients) >= MAX_CLIENTS:
@@ -113,7 +115,7 @@ class Connection(asyncio.Protocol):
         if not peer:  # it has hung up already
             self.close()
             return
-        self.peer = Client(*peer[:2])
+        self.peer = Client(client_host(peer[0]), peer[1])
         self._transport.set_write_buffer_limits(MAX_UNREAD)
         self._expiry = self._loop.call_later(IDLE_AFTER, self._expire)
         self._server.admit(self)
@@ -135,6 +137,10 @@ class Connection(asyncio.Protocol):
 
     def dismiss(self, reason: Dismissal) -> None:
         self._server.report(reason, self.peer)
+        connection = self._transport.get_extra_info("socket")
+        if isinstance(connection, TransportSocket) and has_unsent(connection.fileno()):
+            # `abort` empties only asyncio's buffer, and old limits would still follow.
+            discard_on_close(connection)
         self.close()
 
     def close(self) -> None:
@@ -173,6 +179,16 @@ class Connection(asyncio.Protocol):
             self.dismiss(Dismissal.IDLE)
         else:
             self._expiry = self._loop.call_at(due, self._expire)
+
+
+def _is_among(host: str, networks: Sequence[Network]) -> bool:
+    address = ipaddress.ip_address(host)
+    mapped = ipaddress.ip_address(f"::ffff:{address}") if address.version == 4 else None
+    # A wide IPv6 network, such as ::/0, does not let in all of IPv4.
+    return any(
+        address in network or (mapped and network.prefixlen >= 96 and mapped in network)
+        for network in networks
+    )
 
 
 def _is_one_frame(data: bytes) -> bool:

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from bridge.monitor.web.http import MAX_REQUEST_BYTES, Request, Response, parse
+from bridge.runtime.unsent import discard_on_close
 
 # While this thread computes, the event loop waits for the interpreter's lock.
 CPU_SHARE = 0.1
@@ -159,4 +160,6 @@ class HttpServer:
     def _drop(self, client: _Client) -> None:
         self._clients.remove(client)
         self._selector.unregister(client.connection)
+        if client.unsent:
+            discard_on_close(client.connection)
         client.connection.close()

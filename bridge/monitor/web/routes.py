@@ -3,7 +3,6 @@
 import asyncio
 import json
 import logging
-import socket
 import time
 from collections.abc import Callable
 from functools import partial
@@ -45,7 +44,10 @@ class Routes:
         self, snapshot: Callable[[], Snapshot], registry: CollectorRegistry, events: RecentEvents
     ) -> None:
         self._snapshot, self._events = snapshot, events
-        self._exposition = make_wsgi_app(registry)
+        # The names depend on what the packs tell, so `name[]` cannot go by a list made now.
+        exposed = CollectorRegistry(support_collectors_without_names=True)
+        exposed.register(registry)
+        self._exposition = make_wsgi_app(exposed)
         self._failure = Notice(log)
         # Read now, so that a disk that stalls later cannot hold up a scrape.
         self._files = {path: _page_file(*file) for path, file in _PAGE_FILES.items()}
@@ -101,18 +103,6 @@ def _page_file(name: str, media_type: str) -> Response:
     return Response(HTTPStatus.OK, body, [("Content-Type", f"{media_type}; charset=utf-8")])
 
 
-def _listen(address: ListenAddress) -> socket.socket:
-    listener = socket.socket(address.family)
-    try:
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        listener.bind((address.host, address.port))
-        listener.listen(4 * MAX_CLIENTS)
-    except OSError:
-        listener.close()
-        raise
-    return listener
-
-
 async def serve_metrics(
     address: ListenAddress, snapshot: Callable[[], Snapshot], *, cell_metrics: bool = True
 ) -> None:
@@ -121,7 +111,7 @@ async def serve_metrics(
     registry.register(GatewayCollector(snapshot, cell_metrics=cell_metrics))
     with RecentEvents() as events:
         routes = Routes(snapshot, registry, events)
-        listen = partial(_listen, address)
+        listen = partial(address.listen, 4 * MAX_CLIENTS)
         listener = await bound(listen, "metrics", address, "`monitor.listen`", log)
         url = f"http://{ListenAddress(address.host, listener.getsockname()[1])}/"
         log.info("status page at %s, metrics at %smetrics", url, url, extra={"page_url": url})

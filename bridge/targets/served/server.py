@@ -3,7 +3,6 @@
 import asyncio
 import logging
 import math
-import socket
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -120,8 +119,7 @@ class RegisterServer:
 
     async def _tcp(self, address: ListenAddress) -> None:
         target = self._target
-        bind = partial(socket.create_server, (address.host, address.port), family=address.family)
-        with await bound(bind, target.name, address, "its `listen`", log) as listener:
+        with await bound(address.listen, target.name, address, "its `listen`", log) as listener:
             listener.setblocking(False)
             self._opened(str(ListenAddress(address.host, listener.getsockname()[1])))
             server = TcpServer(target.address, self._answer, target.allow, self._note_end)

@@ -164,3 +164,11 @@ def test_what_an_inverter_left_behind_goes_before_a_newcomer(bench):
 )
 def test_the_allow_list(host, is_in):
     assert Bench("192.0.2.0/25").connect(host).closed != is_in
+
+
+@pytest.mark.parametrize(
+    ("allowed", "is_in"),
+    [("127.0.0.1", True), ("::ffff:127.0.0.1", True), ("127.0.0.2", False), ("::/0", False)],
+)
+def test_the_allow_list_knows_an_ipv4_client_of_an_ipv6_socket(allowed, is_in):
+    assert Bench(allowed).connect("::ffff:127.0.0.1").closed != is_in

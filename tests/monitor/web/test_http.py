@@ -29,7 +29,9 @@ def test_a_scrape_can_choose_its_format_compression_and_metrics():
     wishes = {"Accept": "application/openmetrics-text; version=1.0.0", "Accept-Encoding": "gzip"}
     with serving(waiting) as url:
         answer = get(url, "/metrics", headers=wishes)
-        assert b"bms_bridge_pack_up" not in get(url, "/metrics?name[]=bms_bridge_target_up").body
+        names = ["bms_bridge_pack_up", "bms_bridge_target_up"]
+        lines = get(url, "/metrics?name[]=" + "&name[]=".join(names)).body.decode().splitlines()
+        assert {line.partition("{")[0] for line in lines if line[0] != "#"} == set(names)
     assert answer.headers["Content-Type"].startswith("application/openmetrics-text")
     assert b'bms_bridge_pack_up{pack="a"} 0' in gzip.decompress(answer.body)
 
