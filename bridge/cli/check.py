@@ -18,6 +18,7 @@ from bridge.cli.text import can as can_text
 from bridge.cli.text import mqtt as mqtt_text
 from bridge.cli.text import served as register_text
 from bridge.cli.text.profile_check import check_profile, is_profile
+from bridge.cli.text.readiness import print_obstacles
 from bridge.cli.text.sections import Row, print_section, warn
 from bridge.config.loader import Config, load_config
 from bridge.control.settings import ControlSettings, PackSettings
@@ -42,6 +43,7 @@ def execute(arguments: argparse.Namespace) -> int:
     if failures := [line for profile in _profiles(config) for line in failed_vectors(profile)]:
         raise InputError("\n".join(failures))
     can_text.refuse_misfits(config.targets)
+    can_text.refuse_unusable_drivers(arguments.config, config.targets)
     print_section("Battery", _battery(config.control))
     print_section("Charging", _charging(config))
     for port in config.ports:
@@ -60,6 +62,7 @@ def execute(arguments: argparse.Namespace) -> int:
     if it := config.recorder:
         span = f"{it.before:g} s before and {it.after:g} s after a fault"
         print_section("Recorder", [("folder", f"{it.folder}, the last {it.keep}"), ("span", span)])
+    print_obstacles(config)
     for warning in config.warnings:
         warn(warning)
     print(f"{arguments.config} is valid.")

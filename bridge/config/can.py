@@ -8,6 +8,8 @@ from bridge.errors import nearest
 from bridge.mapping.can.profile import CanProfile
 from bridge.ports.settings import device_of
 from bridge.targets.can.bus import CanSettings, check_interface
+from bridge.targets.can.drivers.framings import port_of
+from bridge.targets.can.drivers.options import driver_channel, driver_options, obstacles
 from bridge.targets.can.node import CanTarget
 
 # The interfaces whose channel can be opened twice.
@@ -38,9 +40,9 @@ class CanTargets:
             self._faults.add((*path, "profile"), _cannot_carry(profile, self._plate, objection))
         if not objections and (misfit := inexpressible(profile, self._plate)):
             self._warnings.append(misfit)
-        bitrate = can.bitrate or profile.schema.bitrate
-        bus = CanSettings(can.interface, can.channel, bitrate, can.model_extra or {})
-        target = CanTarget(name, profile, bus, self._plate)
+        bus, mistakes = self._bus(name, can, can.bitrate or profile.schema.bitrate)
+        located = tuple(((*path, "can", key), reason) for key, reason in mistakes.items())
+        target = CanTarget(name, profile, bus, self._plate, located)
         for other in self._built:
             if _place(other.bus) == _place(bus) and (clash := _clash(target, other)):
                 self._faults.add(
@@ -50,6 +52,22 @@ class CanTargets:
                 )
         self._built.append(target)
         return target
+
+    def _bus(
+        self, name: str, can: CanBusSchema, bitrate: int
+    ) -> tuple[CanSettings, dict[str, str]]:
+        """A mistake only warns, so that a gateway in service is not stopped by an update."""
+        options = driver_options(can.interface, can.model_extra or {})
+        channel = driver_channel(can.interface, can.channel)
+        mistakes = dict(obstacles(can.interface, channel, bitrate, options.values))
+        outcomes = options.fallbacks | dict.fromkeys(mistakes, "the bus cannot be opened")
+        mistakes |= options.mistakes
+        self._warnings += (
+            f"{name}: `can.{key}`: {reason}. As it stands, {outcomes[key]}"
+            for key, reason in mistakes.items()
+        )
+        self._warnings += (f"{name}: `can.{key}` {doubt}" for key, doubt in options.doubts.items())
+        return CanSettings(can.interface, channel, bitrate, options.values), mistakes
 
 
 def inexpressible(profile: CanProfile, plate: Nameplate) -> str | None:
@@ -71,7 +89,7 @@ def _cannot_carry(profile: CanProfile, plate: Nameplate, reason: str) -> str:
 
 def _place(bus: CanSettings) -> tuple[object, ...]:
     """Two names may lead to one adapter, and one channel's name may be used on several hosts."""
-    return bus.interface, device_of(str(bus.channel)), bus.options.get("host")
+    return bus.interface, device_of(port_of(bus.interface, bus.channel)), bus.options.get("host")
 
 
 def _clash(target: CanTarget, other: CanTarget) -> str | None:

@@ -6,9 +6,13 @@ import shutil
 import socket
 import subprocess
 
+import pytest
+
 from bridge.config.loader import load_config
+from bridge.errors import InputError
 from bridge.gateway import control_loop
 from bridge.gateway.service import Gateway
+from bridge.monitor.mqtt.access import read_credentials
 from tests.support.command import COMMAND, ROOT, example_config
 from tests.support.tools import require
 from tests.support.wire import FakeBms, SlcanTap, eventually
@@ -27,6 +31,38 @@ def test_systemd_accepts_the_unit_and_its_drop_in(tmp_path):
     # A key or a value that it does not know is only a warning.
     complaints = [line for line in result.stderr.splitlines() if unit.name in line]
     assert (result.returncode, complaints) == (0, [])
+
+
+def values(file, key):
+    lines = file.read_text().splitlines()
+    return [line.partition("=")[2] for line in lines if line.startswith(f"{key}=")]
+
+
+def test_missing_mqtt_credentials_have_a_stand_in_that_is_no_login(tmp_path):
+    drop_in = SHIPPED / "mqtt-credentials.conf"
+    name, _, stand_in = values(drop_in, "SetCredential")[0].partition(":")
+    assert stand_in
+    assert values(drop_in, "LoadCredential")[0].startswith(f"{name}:")
+    (tmp_path / "login").write_text(stand_in)
+    more = "  mqtt: {broker: localhost, credentials: login}\n"
+    settings = load_config(example_config(tmp_path, "/dev/ttyUSB0", more=more)).mqtt
+    with pytest.raises(InputError, match=r"without its MQTT credentials.*restart the service"):
+        read_credentials(settings)
+
+
+@pytest.mark.parametrize(
+    ("driver", "restarts"),
+    [("mcp251x", True), ("mcp251xfd", True), ("gs_usb", False), ("slcan", False), ("new", False)],
+)
+def test_only_a_driver_that_can_restart_is_asked_to(driver, restarts):
+    """networkd takes the first file that matches, in the order of their names."""
+    chosen = next(
+        file
+        for file in sorted((ROOT / "deploy/networkd").glob("*.network"))
+        if driver in (" ".join(values(file, "Driver")).split() or [driver])
+    )
+    assert (values(chosen, "Name"), values(chosen, "BitRate")) == (["can0"], ["500K"])
+    assert bool(values(chosen, "RestartSec")) is restarts
 
 
 def test_rule_10_the_watchdog_starves_once_the_control_task_stalls(tmp_path, monkeypatch):

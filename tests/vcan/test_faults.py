@@ -8,6 +8,7 @@ import subprocess
 import pytest
 
 from bridge.targets.can.bus import CanBus, CanSettings
+from tests.support.command import example_config
 from tests.support.node import RARELY, own_profile, running, target
 from tests.support.peers.vcan import Vcan, system
 from tests.support.wire import eventually
@@ -69,6 +70,26 @@ def test_failure_18_bus_off_is_told_and_the_restart_brings_fresh_limits(vcan, on
         vcan.gets(70)
         assert nodes.first.status().inverter == "silent"
     assert caplog.text.count("is bus-off") == 1
+
+
+def test_failure_18_a_controller_that_leaves_bus_off_unannounced_is_noticed(vcan, tmp_path):
+    keys = "period: 100 ms\nhears: {alive: {id: 0x305}}\n"
+    with running(target(own_profile(tmp_path, keys), "socketcan", vcan.name)) as nodes:
+        vcan.gets(80)
+        vcan.send_error(BUS_OFF)
+        eventually(lambda: nodes.first.status().inverter == "bus-off", "bus-off")
+        eventually(lambda: nodes.first.status().up, "the recovery")
+        assert nodes.first.status().inverter == "silent"
+
+
+def test_check_names_an_interface_that_is_down(vcan, invoke, tmp_path):
+    config = example_config(tmp_path, "/dev/null")
+    config.write_text(
+        config.read_text().replace("slcan, channel: none", f"socketcan, channel: {vcan.name}")
+    )
+    assert "Not ready" not in invoke("check", config).stdout
+    system(f"ip link set {vcan.name} down")
+    assert "is down; bring it up" in invoke("check", config).stdout
 
 
 def test_failure_18_an_interface_that_vanishes_is_found_again(vcan, on, caplog):

@@ -1,14 +1,17 @@
 """What `check` and `profiles` say of CAN targets and profiles."""
 
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 from bridge.cli.text.sections import Row, print_section
 from bridge.config.can import inexpressible
+from bridge.documents.yaml_reader import KeyPath, read_document
 from bridge.errors import InputError
 from bridge.mapping.can.frame import Frame, Key
 from bridge.mapping.can.heard import Heard
 from bridge.mapping.can.profile import CanProfile
 from bridge.mapping.can.schema import FrameSchema
+from bridge.targets.can.drivers.libraries import missing_library
 from bridge.targets.can.node import CanTarget
 
 
@@ -23,6 +26,19 @@ def refuse_misfits(targets: Iterable[object]) -> None:
     ]
     if misfits:
         raise InputError("\n".join(misfits))
+
+
+def refuse_unusable_drivers(file: Path, targets: Iterable[object]) -> None:
+    """`run` starts all the same, since its other targets work and a library may yet come."""
+    faults: list[tuple[KeyPath, str]] = []
+    for index, target in enumerate(targets):
+        if isinstance(target, CanTarget):
+            faults += target.mistakes
+            if lack := missing_library(interface := target.bus.interface):
+                faults.append((("targets", index, "can", "interface"), f"{interface} {lack}"))
+    if faults:
+        document = read_document(file)
+        raise InputError("\n".join(document.fault(*fault) for fault in faults))
 
 
 def target_rows(target: CanTarget) -> Iterator[Row]:

@@ -11,6 +11,7 @@ from bridge.documents.text_file import read_text
 from bridge.documents.validation import Faults
 from bridge.documents.yaml_reader import Document, KeyPath
 from bridge.errors import InputError, suggestion
+from bridge.mapping.can.dbc_limits import TooLargeError, check_sizes
 from bridge.mapping.can.schema import MessageSchema
 
 
@@ -37,7 +38,7 @@ class Messages:
         name = schema.message or str(path[-1])
         if name not in messages:
             raise ValueError(f"no such message in the DBC; {suggestion(name, messages)}")
-        if messages[name].is_multiplexed() or messages[name].length > 8:
+        if not _is_supported(messages[name]):
             raise ValueError("multiplexed messages and those over 8 bytes are not supported")
         return messages[name]
 
@@ -56,6 +57,8 @@ class Messages:
             return _parse(read_text(file))
         except InputError as error:
             raise ValueError(str(error)) from None
+        except TooLargeError as error:
+            raise ValueError(f"{file} cannot be loaded: {error}; correct it there") from None
         except CantoolsError as error:
             cause = str(error).removeprefix("DBC: ").strip('"')[:300]
             raise ValueError(f"{file} is not a valid DBC: {cause!r}; correct it there") from None
@@ -64,9 +67,17 @@ class Messages:
 # Vectors compile a profile again for each set of options, and parsing is most of that work.
 @lru_cache(maxsize=4)
 def _parse(text: str) -> Mapping[str, Message]:
-    database = load_string(text, database_format="dbc")
+    check_sizes(text)
+    # The search for overlapping signals takes long in a long message, which cannot be used anyway.
+    database = load_string(text, database_format="dbc", strict=False)
     assert isinstance(database, Database)
+    for message in filter(_is_supported, database.messages):
+        message.refresh(strict=True)
     return {message.name: message for message in database.messages}
+
+
+def _is_supported(message: Message) -> bool:
+    return message.length <= 8 and not message.is_multiplexed()
 
 
 def check_identifier(identifier: int, *, extended: bool) -> None:

@@ -16,6 +16,8 @@ USERNAME_VARIABLE = "BMS_BRIDGE_MQTT_USERNAME"
 PASSWORD_VARIABLE = "BMS_BRIDGE_MQTT_PASSWORD"
 MAX_CREDENTIALS_BYTES = 16 * 1024
 
+# What deploy/systemd/mqtt-credentials.conf has systemd give in place of a missing file.
+_STAND_IN = "(missing)"
 _KEY = "`monitor.mqtt.credentials`"
 
 
@@ -65,6 +67,11 @@ def _from_file(file: Path) -> Credentials:
         ) from None
     except UnicodeError:
         raise InputError(f"the file that {_KEY} names is not UTF-8; save it as that") from None
+    if lines == [_STAND_IN]:
+        raise InputError(
+            "the service was started without its MQTT credentials; create the file that "
+            "`LoadCredential` names in mqtt-credentials.conf, and restart the service"
+        )
     if len(content) > MAX_CREDENTIALS_BYTES or len(lines) > 2 or not lines[0]:
         raise InputError(
             f"the file that {_KEY} names should have two lines, the user name and the password, "

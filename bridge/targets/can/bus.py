@@ -1,12 +1,10 @@
-"""One CAN bus, with failures put into words. The only module that touches python-can.
+"""One CAN bus, with failures put into words.
 
 Every call may block, as some drivers do, unless it says otherwise.
 """
 
 import contextlib
-import errno
 import fcntl
-import os
 import select
 import socket
 import termios
@@ -18,15 +16,11 @@ from can.typechecking import CanFilter
 
 from bridge.errors import suggestion
 from bridge.mapping.can.frame import Key, Packet
-from bridge.targets.can.faults import BusFullError, explain
+from bridge.targets.can.drivers.framings import FRAMINGS, port_of
+from bridge.targets.can.drivers.serial_adapter import SerialAdapter, locked
+from bridge.targets.can.faults import BusFullError, explain, explain_opening
 from bridge.targets.can.settings import CanSettings
-from bridge.targets.can.wire import (
-    ERROR_CLASSES,
-    Arrival,
-    SlcanReader,
-    controller_news,
-    slcan_line,
-)
+from bridge.targets.can.wire import ERROR_CLASSES, Arrival, controller_news
 
 __all__ = ["BusFullError", "CanBus", "CanSettings", "check_interface", "explain"]
 
@@ -57,34 +51,49 @@ class CanBus:
         self.descriptor: int | None = None
         self._wanted = wanted
         self._bus: can.BusABC | None = None
-        self._slcan: SlcanReader | None = None
+        self._adapter: SerialAdapter | None = None
+        self._held = contextlib.ExitStack()
 
     def open(self) -> None:
         self.close()
-        settings = self.settings
+        try:
+            self._open()
+        except Exception as error:  # each of python-can's drivers raises kinds of its own
+            self.close()
+            raise explain_opening(error, self.settings) from None
+
+    def _open(self) -> None:
+        settings, framing = self.settings, FRAMINGS.get(self.settings.interface)
         options = {
             "can_filters": _filters(self._wanted),
             **_INTERFACE_DEFAULTS.get(settings.interface, {}),
             **settings.options,
         }
-        with self._explained():
-            self._bus = bus = can.Bus(
-                settings.channel,
-                settings.interface,
-                config_context=None,
-                ignore_config=True,
-                bitrate=settings.bitrate,
-                **options,
-            )
-            if settings.interface == "socketcan":
-                self.descriptor = _tuned(bus.socket).fileno()  # type: ignore[attr-defined]
-            elif settings.interface == "slcan":
-                with contextlib.suppress(NotImplementedError):
-                    self.descriptor, self._slcan = bus.fileno(), SlcanReader(self._wanted)
+        if framing:
+            self._held.enter_context(locked(port_of(settings.interface, settings.channel)))
+        self._bus = bus = can.Bus(
+            settings.channel,
+            settings.interface,
+            config_context=None,
+            ignore_config=True,
+            bitrate=settings.bitrate,
+            **options,
+        )
+        if settings.interface == "socketcan":
+            self.descriptor = _tuned(bus.socket).fileno()  # type: ignore[attr-defined]
+        elif framing:
+            port = getattr(bus, framing.port_attribute)
+            self._adapter = adapter = SerialAdapter(port, framing, self._wanted)
+            self._held.callback(adapter.close)
+            adapter.take_over(SEND_TIMEOUT)
+            self.descriptor = adapter.descriptor
 
     def send(self, identifier: int, data: bytes, *, extended: bool = False) -> None:
         with self._explained():
-            self._open_bus().send(_message(identifier, extended, data), SEND_TIMEOUT)
+            if self._adapter:
+                self._adapter.send(Packet(identifier, extended, data))
+            else:
+                self._open_bus().send(_message(identifier, extended, data), SEND_TIMEOUT)
 
     def send_at_once(self, packet: Packet) -> bool:
         """Send it if that takes no waiting, and return whether it did. It never blocks."""
@@ -92,33 +101,29 @@ class CanBus:
         if descriptor is None or not select.select([], [descriptor], [], 0)[1]:
             return False
         with self._explained():
-            if self._slcan is None:
+            if self._adapter is None:
                 self._open_bus().send(_message(*packet), 0)
                 return True
-            # Behind other text it would be the start of a backlog. python-can waits for that too.
+            # Behind other bytes it would be the start of a backlog.
             if any(fcntl.ioctl(descriptor, termios.TIOCOUTQ, bytes(4))):
                 return False
-            if os.write(descriptor, line := slcan_line(packet)) < len(line):
-                raise OSError(errno.EIO, "it took only a part of a frame")
+            self._adapter.send_at_once(packet)
         return True
 
     def receive(self, duration: float) -> list[tuple[int, bytes]]:
         """The identifier and data of the frames that have arrived, or do within `duration`."""
-        frames = []
+        frames: list[tuple[int, bytes]] = []
         deadline = time.monotonic() + duration
-        # slcan raises these on a damaged line of text, which is no reason to stop sending.
-        with self._explained(), contextlib.suppress(ValueError, IndexError):
-            while (left := deadline - time.monotonic()) > 0:
-                if (message := self._open_bus().recv(left)) and not message.is_error_frame:
-                    frames.append((message.arbitration_id, bytes(message.data)))
+        while (left := deadline - time.monotonic()) > 0:
+            frames += ((it.identifier, it.data) for it in self.arrived(left) if type(it) is Packet)
         return frames
 
     def arrived(self, timeout: float = 0.0) -> list[Arrival]:
         """Waits only for the first arrival. With a `descriptor` and no timeout, it never blocks."""
         arrivals: list[Arrival] = []
         with self._explained():
-            if self._slcan and self.descriptor is not None:
-                return [*self._slcan.feed(_read(self.descriptor, timeout))]
+            if self._adapter:
+                return self._adapter.arrived(timeout)
             for count in range(_MOST_AT_ONCE):
                 if (message := self._open_bus().recv(0.0 if count else timeout)) is None:
                     break
@@ -128,20 +133,18 @@ class CanBus:
 
     def discard_unsent(self) -> None:
         """Empty a serial adapter's queue, which frees a call that waits on it. It never blocks."""
-        if self._slcan and self.descriptor is not None:
-            with contextlib.suppress(termios.error):
-                termios.tcflush(self.descriptor, termios.TCOFLUSH)
+        if adapter := self._adapter:
+            adapter.discard_unsent()
 
     def close(self) -> None:
-        bus, self._bus = self._bus, None
-        self.descriptor = self._slcan = None
+        bus, adapter = self._bus, self._adapter
+        self._bus = self._adapter = self.descriptor = None
+        if adapter:
+            adapter.let_go()
         if bus is not None:
             with contextlib.suppress(Exception):
                 bus.shutdown()
-        # slcan skips this if its adapter is gone, and one held open returns under another name.
-        if port := getattr(bus, "serialPortOrig", None):
-            with contextlib.suppress(OSError):
-                port.close()
+        self._held.close()
 
     def _meaning(self, message: can.Message) -> Arrival | None:
         key, data = (message.arbitration_id, message.is_extended_id), bytes(message.data)
@@ -185,11 +188,3 @@ def _tuned(raw: socket.socket) -> socket.socket:
     # smallest buffer admits about three, however long the interface's queue is.
     raw.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 0)
     return raw
-
-
-def _read(descriptor: int, timeout: float) -> bytes:
-    if not select.select([descriptor], [], [], timeout)[0]:
-        return b""
-    if chunk := os.read(descriptor, 4096):
-        return chunk
-    raise OSError(errno.EIO, "end of file")

@@ -6,6 +6,7 @@ import termios
 from serial import SerialException, SerialTimeoutException
 
 from bridge.errors import DeviceError
+from bridge.targets.can.drivers.libraries import missing_library
 from bridge.targets.can.settings import CanSettings
 
 
@@ -22,25 +23,21 @@ def explain(error: BaseException, settings: CanSettings) -> DeviceError:
         or isinstance(cause, SerialTimeoutException)
         or "buffer full" in str(error)
     ):
-        return BusFullError(
-            f"{bus} takes no more frames, most likely because nothing acknowledges them; check "
-            f"that the inverter is on, the cable, the termination and {settings.bitrate} bit/s"
-        )
-    is_virtual = str(settings.channel).startswith("vcan")
+        return BusFullError(f"{bus} takes no more frames, {_unacknowledged(settings)}")
     match code:
-        case errno.ENETDOWN if is_virtual:
-            problem = f"is down; bring it up with `sudo ip link set {settings.channel} up`"
-        case errno.ENODEV if is_virtual:
-            problem = f"does not exist; run `sudo ip link add {settings.channel} up type vcan`"
         case errno.ENETDOWN:
-            problem = (
-                f"is down; bring it up with `sudo ip link set {settings.channel} up type can "
-                f"bitrate {settings.bitrate} restart-ms 100`"
-            )
+            problem = f"is down; {bring_up(settings)}"
+        case errno.ENODEV if _is_virtual(settings):
+            problem = f"does not exist; run `sudo ip link add {settings.channel} up type vcan`"
         case errno.ENODEV | errno.ENXIO | errno.ENOENT:
             problem = (
                 "does not exist; plug in the adapter, or correct `channel` "
                 "(see `ip link` or `ls /dev/serial/by-id`)"
+            )
+        case errno.EBUSY:
+            problem = (
+                "is in use by another program, such as a second gateway; stop that one "
+                "(`fuser -v PORT` names it)"
             )
         case errno.EIO:
             problem = "went away; check the adapter's plug, cable and power"
@@ -60,11 +57,44 @@ def explain(error: BaseException, settings: CanSettings) -> DeviceError:
     return DeviceError(f"{bus} {problem}")
 
 
+def explain_opening(error: BaseException, settings: CanSettings) -> DeviceError:
+    if lack := missing_library(settings.interface):
+        return DeviceError(f"CAN interface {settings} {lack}")
+    return explain(error, settings)
+
+
+def bring_up(settings: CanSettings) -> str:
+    command = f"sudo ip link set {settings.channel} up"
+    if _is_virtual(settings):
+        return f"bring it up with `{command}`"
+    return (
+        f"bring it up with `{command} type can bitrate {settings.bitrate}`, and add `restart-ms "
+        "100` unless the driver refuses that, as gs_usb and slcan do"
+    )
+
+
+def refusal(settings: CanSettings) -> BusFullError:
+    return BusFullError(
+        f"CAN interface {settings} refuses frames, which are dropped, {_unacknowledged(settings)}"
+    )
+
+
 def hang(settings: CanSettings) -> DeviceError:
     return DeviceError(
         f"CAN interface {settings} hangs in its driver; if this lasts, unplug the adapter and "
         "plug it in again"
     )
+
+
+def _unacknowledged(settings: CanSettings) -> str:
+    return (
+        "most likely because nothing acknowledges them; check that the inverter is on, the cable, "
+        f"the termination and {settings.bitrate} bit/s"
+    )
+
+
+def _is_virtual(settings: CanSettings) -> bool:
+    return str(settings.channel).startswith("vcan")
 
 
 def _errno_of(error: BaseException) -> int | None:

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import math
+import time
 from collections.abc import Callable, Collection
 from functools import partial
 from typing import Protocol, TypeVar
@@ -12,7 +13,9 @@ from bridge.mapping.can.frame import Key, Packet
 from bridge.runtime.blocking import BlockingCalls
 from bridge.runtime.waiting import REOPEN_AFTER, wait_until
 from bridge.targets.can.bus import CanBus
+from bridge.targets.can.drivers.netlink import link_report
 from bridge.targets.can.faults import BusFullError, hang
+from bridge.targets.can.recovery import Recovery
 from bridge.targets.can.settings import CanSettings
 from bridge.targets.can.wire import Arrival
 
@@ -87,20 +90,35 @@ class CanLink:
             self._receiver = BlockingCalls(f"can-{self._bus.settings.channel}-receive")
         else:
             loop.add_reader(descriptor, self._stirred.set)
+            # Frames may have come while the adapter was set up.
+            self._stirred.set()
+        recovery = Recovery() if self._bus.settings.interface == "socketcan" else None
         try:
             while self._failure is None:
-                for arrival in await self._receive():
+                for arrival in await (self._follow(recovery) if recovery else self._receive()):
                     hear(arrival)
             raise self._failure
         finally:
             if descriptor is not None:
                 loop.remove_reader(descriptor)
 
-    async def _receive(self) -> list[Arrival]:
+    async def _follow(self, recovery: Recovery) -> list[Arrival]:
+        """Like `_receive`, with the news that the controller does not announce."""
+        if time.monotonic() >= recovery.ask_at:
+            ask = partial(link_report, str(self._bus.settings.channel))
+            report = await self._call(self._driver, ask, CALL_PATIENCE)
+            news = recovery.learn(report, time.monotonic())
+            return [news] if news else []
+        arrivals = await self._receive(recovery.ask_at)
+        for arrival in arrivals:
+            recovery.hear(arrival, time.monotonic())
+        return arrivals
+
+    async def _receive(self, at_most_until: float = math.inf) -> list[Arrival]:
         if self._receiver:
             receive = partial(self._bus.arrived, LISTEN_FOR)
             return await self._call(self._receiver, receive, LISTEN_FOR + CALL_PATIENCE)
-        await wait_until(self._stirred, math.inf)
+        await wait_until(self._stirred, at_most_until)
         return self._bus.arrived()
 
     async def _release(self) -> None:

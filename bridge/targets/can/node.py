@@ -10,17 +10,20 @@ from typing import Literal, TypeAlias
 
 from bridge.battery.nameplate import Nameplate
 from bridge.battery.status import TargetStatus
+from bridge.documents.yaml_reader import KeyPath
 from bridge.errors import DeviceError
 from bridge.mapping.can.profile import CanProfile, Packet
 from bridge.runtime.notices import Notice
 from bridge.runtime.waiting import cancel_all, wait_until
 from bridge.targets.board import StateBoard
-from bridge.targets.can.faults import BusFullError
+from bridge.targets.can.drivers.framings import FRAMINGS
+from bridge.targets.can.faults import BusFullError, refusal
 from bridge.targets.can.link import CanLink
 from bridge.targets.can.schedule import CanSchedule
 from bridge.targets.can.settings import CanSettings
+from bridge.targets.can.tally import Tally
 from bridge.targets.can.watch import NO_ERRORS, InverterWatch
-from bridge.targets.can.wire import Arrival
+from bridge.targets.can.wire import Answer, Arrival
 
 log = logging.getLogger(__name__)
 
@@ -38,6 +41,8 @@ class CanTarget:
     profile: CanProfile
     bus: CanSettings
     plate: Nameplate | None = None
+    # The keys under `can` that `check` refuses and `run` warns of, each with the reason.
+    mistakes: tuple[tuple[KeyPath, str], ...] = ()
 
 
 class CanNode:
@@ -57,7 +62,8 @@ class CanNode:
         self._interface_notice = Notice(log)
         self._inverter_notice = Notice(log, initially=NO_ERRORS.format(bus=target.bus))
         self._up = False
-        self._frames = {"sent": 0, "dropped": 0}
+        framing = FRAMINGS.get(target.bus.interface)
+        self._tally = Tally(awaits_answers=bool(framing and framing.answers))
         self._resend_at = self._lease_ends = math.inf
         self._is_stopping = False
         self._reaction = board.reaction_timer()
@@ -67,7 +73,7 @@ class CanNode:
         return TargetStatus(
             self._target.name,
             self._up,
-            dict(self._frames),
+            dict(self._tally.frames),
             inverter=self._watch.status(time.monotonic()),
             profile=self._target.profile.name,
             reactions=self._reaction.times,
@@ -83,6 +89,7 @@ class CanNode:
         self._linking.add_done_callback(lambda _: self._changed.set())
         while not self._linking.done():
             now = time.monotonic()
+            self._settle(now)
             if now >= self._resend_at:
                 self._resume()
             self._log_inverter(now)
@@ -110,6 +117,9 @@ class CanNode:
 
     def receive(self, arrival: Arrival) -> None:
         now, was_off = time.monotonic(), self._watch.bus_off
+        if isinstance(arrival, Answer):
+            self._answered(arrival, now)
+            return
         self._watch.hear(arrival, now)
         if isinstance(arrival, Packet):
             self._schedule.hear(*arrival, now)
@@ -124,7 +134,25 @@ class CanNode:
 
     def failed(self, error: DeviceError) -> None:
         self._watch.forget()
+        self._tally.settle(time.monotonic())
+        self._tally.forget()
         self._report(error)
+
+    def _answered(self, answer: Answer, now: float) -> None:
+        was_refusing = self._tally.is_refusing
+        self._tally.hear(answer, now)
+        if self._tally.is_refusing:
+            self._report(refusal(self._target.bus))
+            self._resend_at = now + RESEND_AFTER
+            self._changed.set()
+        elif was_refusing:
+            self._report_sending(now)
+
+    def _settle(self, now: float) -> None:
+        was_refusing = self._tally.is_refusing
+        self._tally.settle(now)
+        if was_refusing and not self._tally.is_refusing:
+            self._report_sending(now)
 
     def _resume(self) -> None:
         self._resend_at = math.inf
@@ -152,14 +180,16 @@ class CanNode:
         # Asked before sending: a cut that comes meanwhile is not in this frame.
         key = packet.identifier, packet.extended
         carries_cut = self._reaction.is_running and key in self._limit_keys
+        self._tally.expect(time.monotonic())
         try:
             # In bus-off the kernel takes a frame without complaint, and throws it away.
-            sent = await self._link.send(packet) and not self._watch.bus_off
+            taken = await self._link.send(packet) and not self._watch.bus_off
         except BusFullError as error:
-            sent, resend = False, True
+            taken, resend = False, True
             self._report(error)
-        self._frames["sent" if sent else "dropped"] += 1
         now = time.monotonic()
+        self._tally.count(taken=taken)
+        sent = taken and not self._tally.is_refusing
         if self._tap:
             self._tap(self._target.name, "sent" if sent else "dropped", packet, now)
         if resend:
@@ -168,9 +198,12 @@ class CanNode:
         if sent and carries_cut:
             self._reaction.stop(now)
         if sent:
-            self._up = True
-            sending = f"{self._target.name}: sending on {self._target.bus}"
-            self._interface_notice.say(logging.INFO, sending, now)
+            self._report_sending(now)
+
+    def _report_sending(self, now: float) -> None:
+        self._up = True
+        sending = f"{self._target.name}: sending on {self._target.bus}"
+        self._interface_notice.say(logging.INFO, sending, now)
 
     def _log_inverter(self, now: float) -> None:
         if self._link.is_open and (news := self._watch.news(now)):

@@ -6,7 +6,7 @@ import math
 from bridge.battery.status import InverterLink
 from bridge.mapping.can.frame import Packet
 from bridge.targets.can.settings import CanSettings
-from bridge.targets.can.wire import Arrival, Controller
+from bridge.targets.can.wire import Controller
 
 NO_ERRORS = "{bus} reports no errors"
 _CHECKS = (
@@ -28,7 +28,7 @@ class InverterWatch:
     def bus_off(self) -> bool:
         return self._controller is Controller.BUS_OFF
 
-    def hear(self, arrival: Arrival, now: float) -> None:
+    def hear(self, arrival: Packet | Controller, now: float) -> None:
         if isinstance(arrival, Packet):
             self._heard_at, self._controller = now, Controller.ON_BUS
         else:
@@ -60,7 +60,8 @@ class InverterWatch:
         if status is InverterLink.BUS_OFF:
             return logging.ERROR, (
                 f"{bus} is bus-off after too many errors, and cut off from the inverter; {checks}. "
-                f"It restarts by itself only if `ip link` has given {bus.channel} `restart-ms 100`"
+                f"It restarts by itself if `ip link` has given {bus.channel} `restart-ms 100`; "
+                "where the driver refuses that, take it down and up again if this lasts"
             )
         if self._controller is Controller.UNACKNOWLEDGED:
             return logging.WARNING, f"the inverter acknowledges nothing on {bus}; {checks}"

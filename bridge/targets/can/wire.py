@@ -14,7 +14,14 @@ class Controller(Enum):
     BUS_OFF = auto()
 
 
-Arrival: TypeAlias = Packet | Controller
+class Answer(Enum):
+    """What an slcan adapter says to a frame that it was given."""
+
+    TAKEN = auto()
+    REFUSED = auto()
+
+
+Arrival: TypeAlias = Packet | Controller | Answer
 
 # From linux/can/error.h: classes in an error frame's identifier, and a detail in its byte 1.
 _CHANGED_STATE, _BUS_OFF, _RESTARTED = 0x004, 0x040, 0x100
@@ -39,6 +46,11 @@ def controller_news(classes: int, data: bytes) -> Controller | None:
 def slcan_line(packet: Packet) -> bytes:
     head = f"T{packet.identifier:08X}" if packet.extended else f"t{packet.identifier:03X}"
     return f"{head}{len(packet.data)}{packet.data.hex().upper()}\r".encode()
+
+
+def slcan_answers(chunk: bytes) -> list[Answer]:
+    """None of these characters occurs in a frame, so the lines need not be whole."""
+    return [Answer.REFUSED if it == b"\a" else Answer.TAKEN for it in re.findall(rb"[zZ\a]", chunk)]
 
 
 class SlcanReader:

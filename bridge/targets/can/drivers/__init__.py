@@ -1,0 +1,1 @@
+"""What the gateway knows of python-can's drivers, and does in their place."""
