@@ -46,8 +46,8 @@ class Detail:
         """What the profile's labels say of the value."""
         if not isinstance(value, int | float) or value % 1:
             return None
-        if self.bit_labels:
-            labels = (label for bit, label in self.bit_labels.items() if int(value) >> bit & 1)
+        if value >= 0 and (self.bit_labels or self.known_bits is not None):
+            labels = (self.bit_labels.get(bit, f"bit {bit}") for bit in set_bits(int(value)))
             return ", ".join(labels) or "none"
         return self.labels.get(int(value))
 

@@ -99,6 +99,10 @@ blocks:
           unlisted_floor if unlisted_floor == cell_voltage_min else unknown)
           < least(cell_voltage_min - 0.03, item(list(3.2, 2.9, 2.0), chemistry + 1))
         description: A cell past the 30th may be low
+      unlisted_probe:
+        value: probe_count > 8 and max(coldest_probe, hottest_probe) >= 8
+        description: The coldest or hottest probe is not among the 8 listed
+        watch: false
       charge_current_limit:
         value: >-
           least(0 if full or charge_protected or unlisted_high or unlisted_probe else unknown,
@@ -116,7 +120,10 @@ blocks:
     alarms:
       unlisted:
         severity: warning
-        when: {cell_voltage_high: unlisted_high, cell_voltage_low: unlisted_low}
+        when:
+          cell_voltage_high: unlisted_high
+          cell_voltage_low: unlisted_low
+          temperature_sensor_fault: unlisted_probe
 
   gauge:
     table: holding
@@ -163,12 +170,6 @@ blocks:
       temperature_max: {value: max(cell_temperatures)}
       switch_temperature:
         value: max(board_temperatures) if first(fet_probe_count, 1) else unknown
-      unlisted_probe:
-        value: probe_count > 8 and max(coldest_probe, hottest_probe) >= 8
-        description: The coldest or hottest probe is not among the 8 listed
-        watch: false
-    alarms:
-      unlisted: {severity: warning, when: {temperature_sensor_fault: unlisted_probe}}
 
   status:
     table: holding

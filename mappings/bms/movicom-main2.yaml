@@ -584,7 +584,8 @@ blocks:
     table: input
     start: 0x20F4
     count: 1
-    every: request
+    every: 10 s
+    optional: true
     fields:
       inputs_2:
         address: 0x20F4
@@ -642,10 +643,17 @@ blocks:
     table: input
     start: 0x2179
     count: 14
-    every: request
+    every: 10 s
+    optional: true
+    watch: false
     fields:
       capacity_instant: &charge
-        {address: 0x2179, type: float32, unit: Ah, description: Momentary capacity, serve: capacity_full}
+        address: 0x2179
+        type: float32
+        unit: Ah
+        watch: true
+        description: Momentary capacity
+        serve: capacity_full
       charge_received: {<<: *charge, address: 0x217B, description: Charge from the charger, serve: 1200}
       charge_delivered: {<<: *charge, address: 0x217D, description: Charge to the load, serve: 1165}
       ethernet_address: {<<: *ip, address: 0x217F, description: IP address, serve: "list(0xC0, 0x0A02)"}

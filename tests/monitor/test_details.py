@@ -69,6 +69,7 @@ def test_the_state_has_each_detail_with_its_words():
         "description": "Insulation to earth",
     }
     assert pack["details"]["run_state"]["words"] == "full"
+    assert [pack["details"][f"cell_alarms_{n}"]["words"] for n in (1, 2)] == ["bit 8", "none"]
     assert pack["details"]["slaves_lost"]["value"] == [3]
     assert pack["unknown_bits"] == [{"word": "cell_alarms_1", "bit": 8}]
 

@@ -144,7 +144,7 @@ def test_no_write_is_offered_that_its_document_forbids():
         return {write.address for write in load_bms_profile(name).writes.values()}
 
     assert addresses("movicom-main2") == {0x4100}, f"and none of {OVERRIDES}"
-    assert addresses("expertpower") == set(ExpertPower.writable) - {89}
+    assert addresses("expertpower") == set(ExpertPower.writable) - {32, 89}
 
 
 def test_a_write_that_did_not_take_fails(set_):

@@ -48,8 +48,10 @@ def test_vectors_raise_every_alarm_by_itself(name):
 def test_no_two_polled_reads_have_replies_that_look_alike(name):
     profile = load(name)
     most = profile.schema.line.max_registers
-    # Nothing around these two registers is defined, so their reads cannot be made longer.
-    lone = ("insulation", "charge_request") if name == "bmser-hv" else ()
+    # Nothing around these registers is defined, so their reads cannot be made longer.
+    lone = {"bmser-hv": ("insulation", "charge_request"), "movicom-main2": ("inputs",)}.get(
+        name, ()
+    )
     blocks = [block for block in profile.polled if not block.used and block.name not in lone]
     parts = [part for block in blocks for part in block.span.parts(most)]
     assert len({(part.function, part.size) for part in parts}) == len(parts)

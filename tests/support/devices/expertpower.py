@@ -7,7 +7,8 @@ class ExpertPower(Device):
     write_functions = (0x10,)
     largest_read = 91
     gap = 0.1
-    writable = (*span(61, 74), *span(76, 81), *span(83, 104), *span(128, 135))
+    writable = (31, 32, *span(61, 74), *span(76, 81), *span(83, 104), *span(128, 135))
+    writable += (*span(40, 44), *span(47, 58))  # the document prints no access for these
     counts_per_ampere = 10
 
     def healthy(self):

@@ -2,8 +2,10 @@ import struct
 
 from tests.support.devices.slave import BAD_ADDRESS, CELLS, Device, run, span, words, zeros
 
-WHOLE = {118, 169, 172, 191, 194}
-HALVED = {75, 120, 200, 201, 202, 203}  # the first data byte says which half: 1 low, 0 high
+WHOLE = {118, 119, 151, 167, 169, 170, 172, 173, 175, 177, 178, 179, 181, 182, 184, 185}
+WHOLE |= {141, 142, 143, 191, 194, 195, 206}
+# The first data byte says which half: 1 low, 0 high.
+HALVED = {75, 120, 138, 166, 171, 174, 180, 183, 186, *span(200, 204)}
 SWITCHES_ON, CHARGING, DISCHARGING = 0b11, 1 << 26, 2 << 26
 
 
