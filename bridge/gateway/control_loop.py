@@ -3,9 +3,10 @@
 import asyncio
 import logging
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, partial
 
+from bridge.battery.details import Details
 from bridge.battery.limits import Term
 from bridge.battery.reaction import is_cut
 from bridge.battery.reading import PackReading
@@ -20,7 +21,7 @@ from bridge.control.regulator import Memory, regulate
 from bridge.control.settings import ControlSettings
 from bridge.control.views import pack_views
 from bridge.control.watchdog import first_heard, link, next_deadline, pack_status
-from bridge.monitor.events import FaultLog, LinkLog, StateLog
+from bridge.monitor.events import FaultLog, LinkLog, StateLog, UnknownBitLog
 from bridge.runtime.notices import Notice
 from bridge.runtime.state_file import Kept
 from bridge.runtime.waiting import wait_until
@@ -48,6 +49,7 @@ class ControlLoop:
         board: StateBoard,
         kept: Kept | None = None,
         on_decision: Callable[[BankState | None, Iterable[Term], float], None] | None = None,
+        details: Mapping[str, Details] | None = None,
     ) -> None:
         self.rounds = 0
         self._memory = memory_of(kept or Kept())
@@ -60,6 +62,7 @@ class ControlLoop:
         self._state_log = StateLog()
         self._link_log = LinkLog(self._tracks)
         self._fault_log = FaultLog(self._tracks)
+        self._bit_log = UnknownBitLog(details or {})
         self._news = asyncio.Event()
         self._routine: asyncio.TimerHandle | None = None
         self._stopping = False
@@ -76,7 +79,10 @@ class ControlLoop:
         # A wrong cell count is a fault, which has a line of its own.
         if not track.cell_count.other:
             self._log_doubt(pack, track.doubt(self._settings), reading.at)
-        return reading.block not in track.rejections
+        is_believed = reading.block not in track.rejections
+        if is_believed:
+            self._bit_log.update(pack, reading.values)
+        return is_believed
 
     def hold(self, reason: Term, is_held: bool) -> None:
         """Keep both current limits at 0 for this reason, or no longer."""

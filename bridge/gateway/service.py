@@ -34,8 +34,9 @@ class Gateway:
         self._state_file = StateFile(config.state_file) if config.state_file else None
         kept = self._state_file.kept if self._state_file else None
         self.recorder = recorder = Recorder(config.recorder) if config.recorder else None
+        self._details = {it.name: it.profile.details for port in config.ports for it in port.packs}
         self._control = ControlLoop(
-            config.control, self._board, kept, recorder.decided if recorder else None
+            config.control, self._board, kept, recorder.decided if recorder else None, self._details
         )
         self._pollers = [
             PortPoller(
@@ -70,6 +71,7 @@ class Gateway:
             pack_profiles={
                 pack.name: pack.profile.name for port in self._config.ports for pack in port.packs
             },
+            pack_details=self._details,
             exchanges={
                 pack: dict(counts)
                 for poller in self._pollers

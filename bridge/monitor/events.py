@@ -55,7 +55,7 @@ class UnknownBitLog:
         self._said: set[tuple[str, UnknownBit]] = set()
 
     def update(self, pack: str, values: Values) -> None:
-        for bit in unknown_bits(self._words[pack], values):
+        for bit in unknown_bits(self._words.get(pack, {}), values):
             if (pack, bit) not in self._said:
                 self._said.add((pack, bit))
                 log.warning(

@@ -129,6 +129,7 @@ blocks:
         type: int8
         length: 6
         count: options.probes if options.probes > 0 else unknown
+        least_count: probe_count
         padding: 0
         unknown: 0xC8 # -56 °C, from a socket without a probe
       cell_count: {address: 36, unknown: [0, 0xFFFF]}
@@ -156,8 +157,7 @@ blocks:
           0 if float_stopped or has_unlisted_cells
           else least(charge_current_allowed, 0.9 * least(charge_current_trip, charge_current_trip_2))
       discharge_current_limit:
-        value: >-
-          0.9 * least(discharge_current_trip, discharge_current_trip_2)
+        value: 0.9 * least(discharge_current_trip, discharge_current_trip_2)
       # Without `full_voltage`, which has not been seen on a real pack.
       charge_voltage_limit:
         value: >-
@@ -289,19 +289,9 @@ blocks:
       discharge_current_trip_2_delay:
         {address: 88, unit: s, description: Delay of the second discharge trip, serve: 3}
 
-  identity:
-    table: holding
-    start: 105
-    count: 23
-    every: connect
-    optional: true
-    fields:
-      model: {address: 105, type: text, length: 24}
-      firmware_version: {address: 117, type: text, length: 6}
-      serial_number: {address: 120, type: text, length: 16} # on some packs a date
-
-  # Older firmware may refuse this block or the next, so they are read apart.
-  sensors:
+  # Older firmware may refuse this block or the next, so they are read apart. They bear on the limits, and
+  # so come before the identity.
+  probes:
     table: holding
     start: 39
     count: 1
@@ -351,6 +341,17 @@ blocks:
         description: Protections that are switched off
         bit_labels: *guards
         watch: true
+
+  identity:
+    table: holding
+    start: 105
+    count: 23
+    every: connect
+    optional: true
+    fields:
+      model: {address: 105, type: text, length: 24}
+      firmware_version: {address: 117, type: text, length: 6}
+      serial_number: {address: 120, type: text, length: 16} # on some packs a date
 
   settings:
     table: holding
@@ -532,7 +533,7 @@ vectors:
         0A8C 09C4 0B54 044C 03E8 04B0 0E10 0E42 0D48 05AA 05C8 0550 008E 0014 0000 0003 0004 003C 0078
         2AF8 32C8 88B8 3A98 3E80 000A 0002 000F 0003
       identity: "4550 3132 3130 3000 0000*8 5630 3252 3137 534E 3030 3432 FFFF*5"
-      sensors: "0002"
+      probes: "0002"
       setup: "000B 3FFF 1FFF 003C 0005"
       settings: "1234 ABCD 0004 0D7A 0064 005F 0258 0E10 008C 0086 0003 0D48 001E 000A 0000 0000"
       temperature_thresholds: >-
@@ -697,6 +698,18 @@ vectors:
     values: {cell_temperatures: [-5, null, -3, 0], temperature_max: 0}
     cases:
       - {at: 33, bytes: "0302 0100 1919", values: {cell_temperatures: [3, 2, 1, 0], temperature_min: 0}}
+  - name: or once the pack counts them
+    registers: {live: *frost, probes: "0004"}
+    values: {cell_temperatures: [-5, null, -3, 0]}
+    cases:
+      - {at: 39, bytes: "0001", values: {cell_temperatures: [-5, null, -3]}}
+      - {at: 39, bytes: "0010", values: {cell_temperatures: [-5, null, -3], probe_count: null}}
+  - name: the switches
+    registers: {setup: "000E 3FFF 3FFF 003C 0005"}
+    values: {charge_switch: false, discharge_switch: true, protections_off: 0}
+    cases:
+      - {at: 40, bytes: "0001", values: {charge_switch: true, discharge_switch: false}}
+      - {at: 40, bytes: "0000*5", values: {charge_switch: null, discharge_switch: null, protections_off: null}}
   - name: cells, capacity and the map at unit 1
     registers: {live: *charging}
     cases:

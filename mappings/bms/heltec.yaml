@@ -180,6 +180,7 @@ blocks:
         address: 152
         type: uint32
         description: Status bits
+        watch: false # its parts are shown by name
         bit_labels:
           {0: discharge switch on, 1: charge switch on, 2: precharge switch on, 16: button,
            20: RS-485 link, 21: CAN link, 22: Bluetooth link, 23: debug port link, 24: manual mode,

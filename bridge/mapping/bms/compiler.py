@@ -74,9 +74,12 @@ def _compile(name: str, document: Document, variant: Variant) -> BmsProfile:
 
 def _awaited(blocks: Mapping[str, Block]) -> frozenset[str]:
     polled = [block for block in blocks.values() if block.use is Use.POLLED]
-    needed = {*CEILINGS, *FLOORS}.union(
-        *(used.names for block in polled if block.each_cycle for used in block.expressions())
-    )
+    needed = {*CEILINGS, *FLOORS}
+    for block in (it for it in polled if it.each_cycle):
+        # A list means something without its `least_count`, and a restart must not wait for that.
+        hints = [field.least_count for field in block.fields.values()]
+        used = (it for it in block.expressions() if not any(it is hint for hint in hints))
+        needed.update(*(it.names for it in used))
     return frozenset(
         block.name
         for block in polled

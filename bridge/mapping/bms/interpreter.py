@@ -101,6 +101,7 @@ class Interpreter:
             if block not in fresh and any(
                 self._borrowed[block].intersection(b.names) for b in fresh
             ):
+                _recount(piece, self.scope)
                 reading = _reading(piece, self.scope, lenient=False)
                 if reading != before:
                     self._latest[block] = piece, reading
@@ -186,6 +187,13 @@ def _layout(piece: _Piece, register: RegisterField, scope: Scope) -> Value:
             for number, page in zip(numbers, piece.pages, strict=True)
         ]
     )
+
+
+def _recount(piece: _Piece, scope: dict[str, Value | None]) -> None:
+    """A `least_count` is not waited for, so it may come after its list."""
+    for name, register in piece.block.fields.items():
+        if register.least_count and not register.unknown_if:
+            scope[name] = piece.shown[name] = piece.pages[0].value(register, scope)
 
 
 def _drop_disowned(piece: _Piece, scope: dict[str, Value | None], *, lenient: bool) -> None:
