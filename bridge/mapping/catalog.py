@@ -1,13 +1,13 @@
 """Finds profiles, built in or the user's own, and resolves `extends`."""
 
 import os
-from collections.abc import Mapping
-from contextlib import ExitStack
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from bridge.documents.validation import Faults
-from bridge.documents.yaml_reader import Document, checking, patched
+from bridge.documents.yaml_reader import Document, checking, patched, read_document
 from bridge.errors import InputError, suggestion
 from bridge.mapping.bms.compiler import compile_bms_profile
 from bridge.mapping.bms.profile import BmsProfile
@@ -43,7 +43,16 @@ def load_profile(
     file = _find(reference, folder)
     with ExitStack() as files:
         own = files.enter_context(checking(file))
-        return _compile(file, _with_ancestors(own, MAX_EXTENDS, {file.resolve()}, files), options)
+        lineage = _lineage(own, MAX_EXTENDS, {file.resolve()}, files)
+        try:
+            return _compile(file, _merged(lineage), options)
+        except InputError:
+            # It may have been written for a built-in profile that has since been corrected.
+            former = [layer for it in lineage[1:] for layer in (*_former(it), it)]
+            if former != lineage[1:]:
+                with suppress(InputError):
+                    return _compile(file, _merged([own, *former]), options)
+            raise
 
 
 def _compile(file: Path, document: Document, options: Mapping[str, Any] | None) -> Profile:
@@ -110,11 +119,18 @@ def _shared_bases() -> list[Path]:
     return sorted(_DATA.glob("mappings/*/common/*.yaml"))
 
 
-def _with_ancestors(
-    document: Document, allowed: int, seen: set[Path], files: ExitStack
-) -> Document:
+def _former(document: Document) -> list[Document]:
+    """The changes that give a built-in profile its former layout, if it had one."""
+    file = document.place(())[0]
+    changes = file.parent / "former" / file.name
+    is_built_in = file in built_in_profiles().values()
+    return [read_document(changes)] if is_built_in and changes.is_file() else []
+
+
+def _lineage(document: Document, allowed: int, seen: set[Path], files: ExitStack) -> list[Document]:
+    """The document, then the one that it extends, and so on."""
     if "extends" not in document.data:
-        return document
+        return [document]
     faults, child = Faults(document), document.place(())[0]
     with faults.at("extends"):
         file = _find_parent(str(document.data["extends"]), child.parent)
@@ -124,9 +140,14 @@ def _with_ancestors(
         if allowed < 0 or file.resolve() in seen:
             raise ValueError(f"goes in a circle or past the limit of {MAX_EXTENDS} profiles")
     faults.raise_any()
-    parent = _with_ancestors(
-        files.enter_context(checking(file)), allowed, seen | {file.resolve()}, files
-    )
-    # The parent's vectors prove the parent; they need not hold for what the child changes.
-    changes = {"vectors": None, **document.data, "extends": None}
-    return Document(patched(parent.data, changes), {**parent.places, **document.places})
+    parent = files.enter_context(checking(file))
+    return [document, *_lineage(parent, allowed, seen | {file.resolve()}, files)]
+
+
+def _merged(lineage: Sequence[Document]) -> Document:
+    *descendants, merged = lineage
+    for child in reversed(descendants):
+        # The parent's vectors prove the parent; they need not hold for what the child changes.
+        changes = {"vectors": None, **child.data, "extends": None}
+        merged = Document(patched(merged.data, changes), {**merged.places, **child.places})
+    return merged

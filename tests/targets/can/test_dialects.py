@@ -1,5 +1,6 @@
 """What one make of inverter needs otherwise. The expected bytes follow the protocols' layouts."""
 
+import re
 import struct
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from bridge.battery.nameplate import Nameplate
 from bridge.errors import InputError
 from bridge.mapping.catalog import load_profile
 from bridge.targets.can.schedule import CanSchedule
+from tests.support.command import ROOT
 from tests.support.timeline import protection
 from tests.targets.can.bench import Bench, built_in, identifiers
 
@@ -69,6 +71,36 @@ def test_a_profile_written_for_the_former_foxess_layout_sends_what_it_did(tmp_pa
     assert frame.encode({}, []) == bytes.fromhex("DF FF 3C 3C 4F 0A DD 14")
     (tmp_path / "own.yaml").write_text(own % "module_volts")
     with pytest.raises(InputError, match="add module_cell_voltage_max_v"):
+        load_profile("own.yaml", tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("changes", "sent"),
+    [
+        ("frames: {Module1: {signals: {constant: 11}}}", "DF FF 3C 3C 4F 0B DD 14"),
+        ("frames: {Module1: {signals: {module_voltage_v: 51.2}}}", "DF FF 3C 3C 4F 0A 00 14"),
+        ("dbc: own.dbc", "DF FF 3C 3C 4F 0A DD 14"),
+        ("frames: {Module1: {signals: {module_soc_pct: 80}}}", "DF FF 46 46 50 0A 9D D0"),
+    ],
+)
+def test_a_profile_that_extends_foxess_has_the_layout_that_it_was_written_for(
+    tmp_path, changes, sent
+):
+    modules = (ROOT / "dbc/former/foxess.dbc").read_text().split("\n\n")[4]
+    dbc = re.sub(r"BO_ \d+ Module1:.*(\n .*)*", modules, (ROOT / "dbc/foxess.dbc").read_text())
+    (tmp_path / "own.dbc").write_text(dbc)
+    (tmp_path / "own.yaml").write_text(f"extends: foxess\n{changes}")
+    values = {"voltage": 106.82, "current": -3.3, "soc": 79.0, "temperature_max": 20.0}
+    profile = load_profile("own.yaml", tmp_path)
+    bench = reporting(profile, 32, cell_voltages=None, **extremes(3.338, 3.337), **values)
+    assert ask(bench, 0x1871, MODULES)[0xC05] == bytes.fromhex(sent)
+
+
+def test_a_mistake_in_such_a_profile_is_told_by_the_present_layout(tmp_path):
+    (tmp_path / "own.yaml").write_text(
+        "extends: foxess\nframes: {Module1: {signals: {module_cell_voltage_max: 3.3}}}"
+    )
+    with pytest.raises(InputError, match=r"own\.yaml:2: .*'module_cell_voltage_max_v'"):
         load_profile("own.yaml", tmp_path)
 
 
