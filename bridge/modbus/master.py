@@ -73,11 +73,10 @@ class Master:
                 descriptor = port.fileno()
             self._stream = ByteStream(descriptor)
             self._opened.callback(self._stream.close)
-            self._unanswered_since = math.inf
         return self._stream
 
     def close(self) -> None:
-        self._stream = None
+        self._stream, self._unanswered_since = None, math.inf
         self._opened.close()
         if self._backlog:
             self._backlog.note_closing()

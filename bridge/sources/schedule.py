@@ -31,6 +31,9 @@ class PortSchedule:
         self._unasked = deque(packs)
         self._probe_order = deque(packs)
         self._last_asked: PackSession | None = None
+        # Its request was lost while the converter was busy, which may have dropped it.
+        self._crowded_out: PackSession | None = None
+        self._obstructive: set[PackSession] = set()
         self._began_at = self._until = -math.inf
         self._has_been_slow = False
         # These two are about time-outs other than a live pack's lost reply.
@@ -38,6 +41,8 @@ class PortSchedule:
         self._timed_out_at = -math.inf
         # Replies lost since a cycle last began with none to make up for.
         self._losses = 0
+        # Time-outs since then of optional every-cycle blocks that had been working.
+        self._lapses = 0
 
     def cycle(self, until: float) -> Iterator[_Step]:
         """The exchanges of a cycle that should end by `until`. Record each before the next.
@@ -47,11 +52,11 @@ class PortSchedule:
         self._began_at, self._until = self._clock(), until
         self._has_timed_out = self._has_been_slow = False
         if not any(pack.is_missed for pack in self._packs):
-            self._losses = 0
+            self._losses = self._lapses = 0
         unheard = [pack for pack in self._probe_order if pack.absent or not pack.has_answered]
         silent = sorted((pack for pack in unheard if pack.timeouts), key=lambda pack: pack.absent)
         live = [pack for pack in self._packs if pack not in unheard]
-        if self._stall().ends_at > self._began_at:
+        if self._has_stalled():
             # Whoever holds up the converter may be dead, and would hold it up again.
             live.sort(key=lambda pack: pack is self._last_asked)
         yield from self._live_turns(live)
@@ -78,7 +83,7 @@ class PortSchedule:
         in_a_row = 0
         while again or waiting:
             is_repeat = bool(again)
-            pack = (again or waiting).popleft()
+            pack = again.popleft() if again else self._next_of(waiting)
             was_missed = pack.is_missed
             if not (was_missed and self._has_timed_out):
                 yield from self._turn(pack)
@@ -94,11 +99,24 @@ class PortSchedule:
                 again, answered = deque(answered), []
                 waiting.reverse()
 
+    def _next_of(self, waiting: deque[PackSession]) -> PackSession:
+        """Of two packs that lost a reply, the one with an excuse is the likelier to answer."""
+        excused = self._crowded_out
+        if not (waiting[0].is_missed and excused and excused.is_missed):
+            return waiting.popleft()
+        self._crowded_out = None
+        if excused in waiting:
+            waiting.remove(excused)
+        return excused
+
+    def _has_stalled(self) -> bool:
+        return self._stall().ends_at > self._began_at
+
     def _is_any_live(self) -> bool:
         return any(pack.has_answered and not pack.absent for pack in self._packs)
 
     def _may_risk_time_out(self, pack: PackSession) -> bool:
-        if self._stall().ends_at > self._began_at and self._is_any_live():
+        if self._has_stalled() and self._is_any_live():
             return False
         if self._clock() + pack.plan.timeout <= self._until:
             return True
@@ -135,12 +153,25 @@ class PortSchedule:
             latest = max(self._until, self._clock()) if pack.is_missed else self._clock()
             if self._free_at(pack.first_transfer.request) > latest:
                 return False
-        for transfer in pack.turn(self._clock(), may_risk=self._may_risk_time_out(pack)):
+        may_risk = self._may_risk_time_out(pack)
+        # What one pack has ceased to answer, all may have.
+        only_vital = self._lapses >= (1 if self._stall().length else 2)
+        for transfer in pack.turn(self._clock(), may_risk=may_risk, only_vital=only_vital):
             yield from self._exchange(pack, transfer)
-        if (awaited := pack.awaited_transfer()) and self._has_room_for(pack, awaited):
+        awaited = None if self._gives_way(pack) else pack.awaited_transfer()
+        if awaited and self._has_room_for(pack, awaited):
             self._has_been_slow = True
             yield from self._exchange(pack, awaited)
+            if awaited.result and awaited.result.cost_a_time_out and self._has_stalled():
+                self._obstructive.add(pack)
         return True
+
+    def _gives_way(self, pack: PackSession) -> bool:
+        """A pack whose first reading stalls the converter lets the others have theirs first."""
+        others = (other for other in self._packs if other not in self._obstructive)
+        return pack in self._obstructive and any(
+            other in self._unasked or other.awaited_transfer() for other in others
+        )
 
     def _slow_exchange(self) -> Iterator[_Step]:
         now = self._clock()
@@ -152,10 +183,14 @@ class PortSchedule:
                 return
 
     def _exchange(self, pack: PackSession, transfer: Transfer) -> Iterator[_Step]:
-        self._last_asked = pack
+        self._last_asked, block = pack, transfer.block
+        is_busy = self._stall().ends_at > self._clock()
+        may_lapse = block.each_cycle and block.optional and pack.is_working(block)
         yield pack, transfer
         if transfer.result and transfer.result.cost_a_time_out:
+            self._lapses += may_lapse
             if pack.is_missed:
                 self._losses += 1
+                self._crowded_out = pack if is_busy else None
             else:
                 self._has_timed_out, self._timed_out_at = True, self._clock()

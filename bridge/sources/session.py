@@ -88,7 +88,12 @@ class PackSession:
             self._awaited.clear()
             self._pass_on(1, max(reply.at for reply in replies))
 
-    def turn(self, now: float, *, may_risk: bool = True) -> Iterator[Transfer]:
+    def is_working(self, block: Block) -> bool:
+        return self._timers[block.name].is_working
+
+    def turn(
+        self, now: float, *, may_risk: bool = True, only_vital: bool = False
+    ) -> Iterator[Transfer]:
         """The every-cycle exchanges. A time-out ends the turn, and the next one resumes there.
 
         Without `may_risk`, it leaves out optional blocks that are not known to work.
@@ -97,7 +102,7 @@ class PackSession:
         for _ in range(len(self._fast)):
             block = self._fast[0]
             timer = self._timers[block.name]
-            is_wanted = timer.due <= now and (may_risk or timer.is_working)
+            is_wanted = timer.due <= now and (may_risk or timer.is_working) and not only_vital
             if block.is_vital or (is_wanted and not self.timeouts):
                 transfer = self.transfer(block)
                 while transfer.result is None:

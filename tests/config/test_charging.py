@@ -118,11 +118,12 @@ def test_a_heater_current_that_does_not_fit_stops_the_start(load, text):
 
 @pytest.mark.parametrize(
     ("profile", "pack", "count"),
-    [("eg4-ll", "heater_current: 5", 1), ("eg4-ll", "", 0), ("pace", "heater_current: 5", 0)],
+    [("own.yaml", "heater_current: 5", 1), ("own.yaml", "", 0), ("pace", "heater_current: 5", 0)],
 )
-def test_a_heater_behind_an_unknown_switch_draws_one_warning(load, profile, pack, count):
+def test_a_heater_behind_an_unknown_switch_draws_one_warning(load, tmp_path, profile, pack, count):
+    (tmp_path / "own.yaml").write_text("extends: eg4-ll\nblocks: {setup: null}\nwrites: null")
     warnings = load(pack=pack, profile=profile).warnings
-    assert sum(f"`{profile}` reports no charge switch" in it for it in warnings) == count
+    assert sum("reports no charge switch" in it for it in warnings) == count
 
 
 @pytest.mark.parametrize(

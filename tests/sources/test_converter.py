@@ -3,6 +3,7 @@
 mbusd's times are those of its src/conn.h: three retries of 500 ms, and a pause of 100 ms.
 """
 
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
@@ -18,6 +19,7 @@ from tests.support.virtual_port import VirtualPort
 
 load = cache(load_profile)
 MBUSD, SLOWER, NO_EXCEPTION = {}, {"wait": 4.0}, {"says_so": False}
+DROPS = {"queues": False}
 NO_WAIT = {"wait": 0, "pause": 0, "says_so": False}
 
 
@@ -52,6 +54,8 @@ def stale_after(tmp_path):
         (SLOWER, 4, "02", 0),
         (NO_EXCEPTION, 3, "02", 3),
         (NO_WAIT, 3, "1", 3),
+        (DROPS, 3, "0", 3),
+        (DROPS, 3, "2", 3.3),
     ],
 )
 def test_live_packs_stay_fresh_and_dead_ones_rejoin(stale_after, converter, count, silent, since):
@@ -79,6 +83,33 @@ def test_a_block_that_packs_ignore_costs_none_its_freshness(stale_after, convert
     line.run(25, lambda answer: answer.block == "cells" and answer.lose())
     assert len(line.times("cells")) >= 2
     assert max(map(line.longest_pause, line.readings)) < stale_after(count)
+
+
+@pytest.mark.parametrize("converter", [MBUSD, DROPS])
+def test_packs_that_all_cease_to_answer_an_optional_block_stay_fresh(converter):
+    line = VirtualConverter(*packs(3, "jk-pb"), **converter)
+    line.run(20, lambda answer: answer.block == "probes" and answer.at > 4 and answer.lose())
+    assert max(map(line.longest_pause, line.readings)) < 6
+
+
+def test_the_same_holds_on_a_serial_line():
+    line = VirtualPort(*packs(8, "jk-pb"))
+    line.run(12, lambda answer: answer.block == "probes" and answer.at > 6 and answer.lose())
+    assert max(map(line.longest_pause, line.readings)) < 3 * line.plan.cycle_time
+
+
+def test_a_pack_that_ignores_its_thresholds_puts_off_the_others_first_reading_by_one_wait():
+    line = VirtualConverter(*packs(3, "pace"))
+    line.run(7, lambda it: it.pack == "0" and it.block in ("thresholds", "settings") and it.lose())
+    assert line.readings["1"]
+    assert line.readings["2"]
+
+
+def test_a_longer_timeout_suits_a_converter_that_drops_requests_and_says_nothing():
+    line = VirtualConverter(*packs(3), wait=1, says_so=False, **DROPS)
+    line.plan = replace(line.plan, packs=tuple(replace(it, timeout=1.2) for it in line.plan.packs))
+    line.run(15, dead("0", 3))
+    assert max(map(line.longest_pause, "12")) < 3
 
 
 def test_a_server_that_passes_over_a_silent_unit_is_not_waited_for():

@@ -174,7 +174,7 @@ def test_a_slow_pack_that_has_fallen_behind_catches_up(late):
 
     readings = port("eg4-ll").run(30, fault).readings["0"]
     recent = [reading for reading in readings if reading.block == "live" and reading.at > 20]
-    assert len(recent) >= 8
+    assert len(recent) >= 7  # of ten exchanges, as slow blocks take up to three
     assert recent[0].values["discharge_current_limit"] == 112.5
 
 
