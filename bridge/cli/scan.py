@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
@@ -23,7 +24,7 @@ from bridge.cli.text.sections import warn
 from bridge.errors import DeviceError, InputError
 from bridge.mapping.catalog import built_in_profiles, load_bms_profile
 from bridge.modbus.messages import LineEvent
-from bridge.ports.settings import parse_endpoint
+from bridge.ports.settings import Rs485Mode, parse_endpoint
 from bridge.scan.probes import Search
 from bridge.scan.report import as_configuration, as_json, unknown_device
 from bridge.scan.scanner import Findings, Scanner
@@ -41,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--profile", action="append", default=[], help="only this name or file; may be repeated")
     add("--timeout", metavar="SECONDS", type=seconds, default=DEFAULT_TIMEOUT, help="of each try")
     add("--thorough", action="store_true", help="every profile at every address and speed")
+    add("--rs485", choices=get_args(Rs485Mode), help="for a port whose direction follows RTS")
     add_json(parser)
 
 
@@ -49,6 +51,8 @@ def execute(arguments: argparse.Namespace) -> int:
         path = str(parse_endpoint(arguments.port) or arguments.port)
     except ValueError as error:
         raise InputError(f"PORT {error}") from None
+    if arguments.rs485 and parse_endpoint(path):
+        raise InputError("--rs485 is only for a serial port; leave it out")
     given = arguments.profile or built_in_profiles("bms")
     profiles = {reference: load_bms_profile(reference) for reference in given}
     references = {
@@ -62,6 +66,7 @@ def execute(arguments: argparse.Namespace) -> int:
         arguments.baudrate,
         arguments.addresses,
         arguments.thorough,
+        arguments.rs485,
     )
     if not search.probes():
         ranges = (

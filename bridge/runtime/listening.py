@@ -47,18 +47,37 @@ class ListenAddress:
         return self.port == other.port != 0 and is_same_host
 
     def listen(self, backlog: int = 128) -> socket.socket:
-        """`::` takes IPv4 as well, whatever the system's default."""
         listener = socket.socket(self.family)
         try:
-            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            if self.family == socket.AF_INET6:
-                listener.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 0)
-            listener.bind((self.host, self.port))
+            self._bind(listener)
             listener.listen(backlog)
         except OSError:
             listener.close()
             raise
         return listener
+
+    def obstacle(self, key: str) -> str:
+        """Why it could not be had even if it were free. `key` is where it is configured."""
+        try:
+            # Without `listen`, it takes no connection and keeps no gateway from starting.
+            with socket.socket(self.family) as trial:
+                self._bind(trial)
+        except OSError as error:
+            return "" if error.errno == errno.EADDRINUSE else _explained(error, key)
+        return ""
+
+    def _bind(self, listener: socket.socket) -> None:
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        if self.family == socket.AF_INET6:
+            # `::` takes IPv4 as well, whatever the system's default.
+            listener.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 0)
+        listener.bind((self.host, self.port))
+
+
+def _explained(error: OSError, key: str) -> str:
+    number = error.errno or 0
+    remedy = _REMEDIES.get(number, "give an address of this machine in")
+    return f"{os.strerror(number).lower()}; {remedy} {key}"
 
 
 def client_host(host: str) -> str:
@@ -75,12 +94,10 @@ async def bound(
         try:
             return bind()
         except OSError as error:
-            number = error.errno or 0
-            remedy = _REMEDIES.get(number, "give an address of this machine in")
             notice.say(
                 logging.ERROR,
-                f"cannot serve {what} on {address}: {os.strerror(number).lower()}; "
-                f"{remedy} {key}. Retrying; the gateway runs on meanwhile.",
+                f"cannot serve {what} on {address}: {_explained(error, key)}. "
+                "Retrying; the gateway runs on meanwhile.",
                 time.monotonic(),
             )
         await asyncio.sleep(REBIND_AFTER)

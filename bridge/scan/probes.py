@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from bridge.mapping.bms.profile import BmsProfile
 from bridge.modbus.messages import ReadRequest
-from bridge.ports.settings import PortSettings
+from bridge.ports.settings import PortSettings, Rs485Mode
 from bridge.sources.plan import PackPlan
 
 # Address switches have four bits, and some makers count from 1.
@@ -28,13 +28,14 @@ class Search:
     baudrates: Collection[int] = ()
     addresses: Collection[int] = ()
     thorough: bool = False
+    rs485: Rs485Mode | None = None
 
     def candidates(self, address: int) -> list[BmsProfile]:
         return [profile for profile in self.profiles if _can_be_at(profile, address)]
 
     def usual_settings(self, profile: BmsProfile) -> PortSettings:
         line = profile.schema.line
-        usual = PortSettings(self.path, line.baudrate, line.parity, line.stop_bits)
+        usual = PortSettings(self.path, line.baudrate, line.parity, line.stop_bits, self.rs485)
         if usual.endpoint:
             # The converter sets the speed. Assuming a slow one only lengthens the time-outs.
             return PortSettings(self.path, min(self._speeds))

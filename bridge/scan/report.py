@@ -71,6 +71,7 @@ def as_configuration(findings: Findings, references: dict[str, str]) -> str:
                 if findings.settings.endpoint
                 else [f"    baudrate: {findings.settings.baudrate}"]
             ),
+            *([f"    rs485: {findings.settings.rs485}"] if findings.settings.rs485 else []),
             f"    addresses: {addresses}",
         )
     return "\n".join(lines) + "\n"

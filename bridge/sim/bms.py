@@ -18,6 +18,7 @@ from bridge.modbus.rtu.listener import RtuListener
 from bridge.modbus.tcp.line import TcpFrame, first_frame
 from bridge.ports.settings import Endpoint, PortSettings
 from bridge.ports.stream import ByteStream
+from bridge.runtime.listening import ListenAddress
 from bridge.runtime.waiting import cancel_all
 from bridge.sim.device import SimulatedDevice
 from bridge.sim.faults import FAULTS, Answer
@@ -64,9 +65,8 @@ class SimulatedBms:
         return os.ttyname(self._far)
 
     def _listen(self, endpoint: Endpoint) -> str:
-        family = socket.AF_INET6 if ":" in endpoint.host else socket.AF_INET
         try:
-            listener = socket.create_server((endpoint.host, endpoint.port), family=family)
+            listener = ListenAddress(endpoint.host, endpoint.port).listen()
         except OSError as error:
             # The resolver's error numbers are negative, and not the system's.
             number = error.errno or 0

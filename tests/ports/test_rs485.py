@@ -50,6 +50,16 @@ def test_a_driver_without_the_mode_is_named():
         open_port(PortSettings(bms.path, 9600, rs485="rts_on_send")).__enter__()
 
 
+def test_scan_sets_the_mode_and_writes_it_into_its_configuration(invoke, monkeypatch):
+    modes = []
+    monkeypatch.setattr("bridge.ports.serial.enable_rs485", lambda *it: modes.append(it[2]))
+    search = "--rs485", "rts_after_send", "--profile", "tianpower", "--addresses", 1, "--timeout", 1
+    with FakeBms(units=range(256)) as bms:
+        assert "    rs485: rts_after_send\n" in invoke("scan", bms.path, *search).stdout
+    assert set(modes) == {"rts_after_send"}
+    assert "only for a serial port" in invoke("scan", "tcp://127.0.0.1:1", *search).stderr
+
+
 def load(folder, source, target="port: /dev/b"):
     (folder / "c.yaml").write_text(
         "pack: {chemistry: lfp, cells: 16, max_charge_current: 9, max_discharge_current: 9}\n"

@@ -26,12 +26,16 @@ def _findings(config: Config) -> Iterator[Row]:
         yield _port(port.settings.path)
     for target in config.targets:
         if not isinstance(target, CanTarget):
-            if isinstance(target.where, PortSettings):
-                yield _port(target.where.path)
+            if isinstance(where := target.where, PortSettings):
+                yield _port(where.path)
+            else:
+                yield str(where), where.obstacle("its `listen`")
         elif target.bus.interface in FRAMINGS:
             yield _port(port_of(target.bus.interface, target.bus.channel))
         elif target.bus.interface == "socketcan":
             yield str(target.bus.channel), _interface_problem(target.bus)
+    if config.monitor:
+        yield str(config.monitor), config.monitor.obstacle("`monitor.listen`")
 
 
 def _port(path: str) -> Row:

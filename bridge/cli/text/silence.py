@@ -54,7 +54,8 @@ def likely_causes(port: PortPlan) -> Iterator[Row]:
     for name, profile in profiles.items():
         notes = profile.schema.notes
         yield from ((f"{name}: {topic}", notes[topic]) for topic in _TOPICS if topic in notes)
-    yield "to search", f"bms-bridge scan {settings.path}"
+    mode = f" --rs485 {settings.rs485}" if settings.rs485 else ""
+    yield "to search", f"bms-bridge scan {settings.path}{mode}"
 
 
 def _speed(settings: PortSettings) -> str:

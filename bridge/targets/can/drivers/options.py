@@ -199,7 +199,8 @@ def _declared(driver: type | None) -> dict[str, _Parser]:
         parse = _BY_NAME.get(name) or _BY_TYPE.get(kind)
         if parameter.annotation is parameter.empty:
             parse = parse or _BY_TYPE.get(type(parameter.default).__name__)
-        if parameter.kind is not parameter.VAR_KEYWORD:
+        # A driver heeds `timing` only as an object, which no file can give.
+        if parameter.kind is not parameter.VAR_KEYWORD and name != "timing":
             parsers[name] = parse or (lambda value: value)
     return parsers
 

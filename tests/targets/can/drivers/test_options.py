@@ -1,6 +1,8 @@
 """The keys under `can`, and what `check` says that `run` could not open."""
 
 import ctypes.util
+import errno
+import socket
 import sys
 
 import can
@@ -85,6 +87,7 @@ def test_a_doubtful_key_is_passed_on_with_a_warning(config):
     assert loaded.targets[0].bus.options == {"baudrate": 9600, "listen_only": True}
     assert "ignored by slcan; did you mean 'tty_baudrate'?" in loaded.warnings[0]
     assert "the inverter is told nothing" in loaded.warnings[1]
+    assert "ignored by slcan" in driver_options("slcan", {"timing": {"brp": 2}}).doubts["timing"]
 
 
 @pytest.mark.parametrize(
@@ -117,3 +120,21 @@ def test_check_lists_what_is_not_there_and_opens_nothing(invoke, config):
     with SlcanTap() as tap:
         result = invoke("check", config(f"slcan, channel: {tap.path}@115200"))
     assert (result.returncode, "Not ready" in result.stdout, tap.commands) == (0, False, [])
+
+
+@pytest.mark.parametrize("code", [errno.EACCES, errno.EADDRNOTAVAIL, errno.EADDRINUSE])
+def test_check_lists_an_address_that_cannot_be_had_even_when_free(
+    invoke, tmp_path, monkeypatch, code
+):
+    def bind(*_):
+        raise OSError(code, "")
+
+    monkeypatch.setattr(socket.socket, "bind", bind)
+    file = example_config(tmp_path, "/dev/null")
+    served = "targets:\n  - {profile: growatt-rs485, listen: '127.0.0.1:502'}\n"
+    file.write_text(file.read_text().replace("targets:\n", served))
+    result = invoke("check", file)
+    listed = " ".join(result.stdout.partition("Not ready on this machine")[2].split())
+    assert result.returncode == 0
+    for key in ("its `listen`", "`monitor.listen`"):
+        assert (key in listed) == (code != errno.EADDRINUSE)
