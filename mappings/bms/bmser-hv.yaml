@@ -238,11 +238,11 @@ blocks:
         until: contactor != 1
         watch: false
         description: It reads 1, and that cannot be a precharge
-      contactor_closed: {value: contactor == 3 or contactor_on}
+      charge_switch: &closed {value: contactor == 3 or contactor_on}
+      discharge_switch: *closed
+      contactor_closed: *closed
       precharging: {value: 1 <= contactor <= 2 and not contactor_closed}
       precharge_failed: {value: contactor == 4}
-      charge_switch: {value: contactor_closed}
-      discharge_switch: {value: contactor_closed}
     alarms:
       precharge: {severity: protection, when: {switch_fault: contactor == 4}}
 

@@ -133,7 +133,7 @@ blocks:
       # The document does not say whether these numbers begin at 0 or 1. Positions come from the lists.
       highest_cell: {address: 111, type: uint8, description: Number of the highest cell, watch: false}
       lowest_cell: {address: 111, type: uint8, byte: 1, description: Number of the lowest cell, watch: false}
-      board_temperatures:
+      fet_and_balancer:
         <<: &celsius {type: uint8, offset: -40, unit: °C}
         address: 112
         length: 2
@@ -145,7 +145,7 @@ blocks:
         address: 112
         unknown: 0xFF
         unknown_if: >-
-          balancer_probe_count == 0 or fet_probe_count == 0 and balancer_temperature < max(board_temperatures)
+          balancer_probe_count == 0 or fet_probe_count == 0 and balancer_temperature < max(fet_and_balancer)
         description: Temperature of the balancer
         serve: switch_temperature
       fet_temperature:
@@ -154,7 +154,7 @@ blocks:
         byte: 1
         unknown: 0xFF
         unknown_if: >-
-          fet_probe_count == 0 or balancer_probe_count == 0 and fet_temperature < max(board_temperatures)
+          fet_probe_count == 0 or balancer_probe_count == 0 and fet_temperature < max(fet_and_balancer)
         description: Temperature of the FETs
         serve: switch_temperature
       cell_temperatures: {<<: *celsius, address: 113, length: 8, count: probe_count, padding: [0, 0xFF]}
@@ -169,7 +169,7 @@ blocks:
       temperature_min: {value: min(cell_temperatures)}
       temperature_max: {value: max(cell_temperatures)}
       switch_temperature:
-        value: max(board_temperatures) if first(fet_probe_count, 1) else unknown
+        value: max(fet_and_balancer) if first(fet_probe_count, 1) else unknown
 
   status:
     table: holding

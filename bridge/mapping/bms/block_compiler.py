@@ -154,7 +154,9 @@ class BlockCompiler:
             for name, field in block.fields.items()
             if block.pages and field.length
         ]
-        if where.among not in lists:
+        # A profile that extends another may drop the pages, and `value` then stays.
+        is_dropped = where.among in LIVE and where.among not in self._names
+        if where.among not in lists and not is_dropped:
             hint = suggestion(where.among, lists)
             raise ValueError(f"`among` must name a list in a block with `pages`; {hint}")
         page, slot = (compile_expression(text, self._names) for text in (where.page, where.slot))

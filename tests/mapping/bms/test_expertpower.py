@@ -48,13 +48,17 @@ def test_the_option_overrules_the_count():
     assert currents(poll(Timeline(), profile, {"a": device})) == HEALTHY
 
 
-def test_a_count_that_is_read_later_revises_the_list():
+@pytest.mark.parametrize(
+    ("probes", "before", "after"),
+    [(NEAR_FROST, (6, 5, 4), (6, 5, 4, 0)), ({33: 0, 34: 0}, None, (0, 0, 0, 0))],
+)
+def test_a_count_that_is_read_later_revises_the_list(probes, before, after):
     profile = load("expertpower")
-    live, *slow = replies(profile, holding(ExpertPower(), NEAR_FROST))
+    live, *slow = replies(profile, holding(ExpertPower(), probes))
     decoder = PackDecoder(profile, 16)
-    assert decoder.decode([live])[0].values["cell_temperatures"] == (6, 5, 4)
+    assert decoder.decode([live])[0].values.get("cell_temperatures") == before
     revised = decoder.decode(slow)[-1].values
-    assert (revised["cell_temperatures"], revised["temperature_min"]) == ((6, 5, 4, 0), 0)
+    assert (revised["cell_temperatures"], revised["temperature_min"]) == (after, 0)
 
 
 @each_family
