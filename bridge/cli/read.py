@@ -74,7 +74,7 @@ async def _survey(config: Config, everything: bool) -> list[Survey]:
 
 def _meaning(survey: Survey, everything: bool) -> Meaning:
     profile = survey.profile
-    live = [name for block in profile.polled if block.each_cycle for name in block.names]
+    live = [name for block in profile.polled if block.each_cycle for name in block.fields]
     watched = [name for name, detail in profile.details.items() if detail.is_watched]
     return Meaning.of(profile, survey.readings, None if everything else live + watched)
 

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import pytest
 
+from tests.support.devices.expertpower import ExpertPower
+from tests.support.devices.offline import holding, load, poll
 from tests.support.monitor import page_url, serving, snapshot_of, uneven_cells
 from tests.support.peers.browser import DESKTOP, PHONE, Browser
 from tests.support.timeline import Timeline, protection
@@ -82,6 +84,20 @@ def test_every_cell_has_a_bar_of_its_height(browser, packs, cells):
     lowest, unknown, highest, *others = heights[:cells]
     assert len(heights) == packs * cells
     assert unknown == 0 < lowest < min(others) <= max(others) < highest
+
+
+def test_details_and_an_unknown_alarm_bit(browser):
+    line, profile = Timeline(), load("expertpower")
+    poll(line, profile, {"a": holding(ExpertPower(), {25: 0x8002, 26: 0x4000, 42: 0x3FFD})})
+    snapshot = replace(snapshot_of(line, 0.0), pack_details={"a": profile.details})
+    with serving(lambda: snapshot) as url:
+        browser.open(url)
+        browser.shows("Balancing cells 1, 3 · Heating", ".pack")
+        browser.shows("bit 14 of warning_flags", "#alarms")
+        browser.evaluate("document.getElementById('told').open = true")
+        browser.shows("protections_off high cell", "#details")
+        assert_fits_phone_and_desktop(browser)
+        assert browser.errors() == []
 
 
 def test_text_from_a_device_stays_text(browser):

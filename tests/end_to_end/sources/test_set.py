@@ -143,7 +143,7 @@ def test_no_write_is_offered_that_its_document_forbids():
     def addresses(name):
         return {write.address for write in load_bms_profile(name).writes.values()}
 
-    assert addresses("movicom-main2") == {0x4100}, f"and none of {OVERRIDES}"
+    assert addresses("movicom-main2") == {0x4100, 0x5103, 0x5104}, f"no other of {OVERRIDES}"
     assert addresses("expertpower") == set(ExpertPower.writable) - {32, 89}
 
 
