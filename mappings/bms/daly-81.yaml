@@ -107,6 +107,7 @@ blocks:
         address: 0x70
         description: Levels of low charge, low health, FETs hot and thermal runaway
         bit_labels: {6: parallel packs linked, 7: no link to parallel packs}
+      undefined_flags: {address: 0x71, watch: false, description: Alarm bits of no known meaning}
       fault_flags_1:
         address: 0x72
         description: Fault bits
@@ -137,6 +138,7 @@ blocks:
     # A level's lowest bit warns, and either of the other two means level 2 or more. Links to chargers, loads
     # and parallel packs raise nothing: a healthy pack has been seen with bit 7 of 0x70 set.
     alarms:
+      undefined: {severity: warning, field: undefined_flags} # so that a set bit is shown
       warnings_1:
         severity: warning
         field: alarm_flags_1

@@ -13,6 +13,8 @@ from bridge.mapping.bms.interpreter import BlockReply
 from bridge.mapping.catalog import built_in_profiles, load_profile
 from tests.support.devices import jk
 from tests.support.devices.bmser import Bmser
+from tests.support.devices.daly import Daly81
+from tests.support.devices.expertpower import ExpertPower
 from tests.support.devices.movicom import READY, Movicom, packed
 from tests.support.devices.tianpower import TianPower
 from tests.support.timeline import Timeline, currents, own_pack
@@ -100,6 +102,8 @@ def test_a_list_of_probes_that_is_derived_has_a_length_too():
     [
         ("tianpower", TianPower, {0x1006: 1 << 12}, "protection_flags", 12),
         ("tianpower", TianPower, {0x1007: 0x1E04}, "status_flags", 2),
+        ("expertpower", ExpertPower, {28: 1 << 3}, "error_flags", 3),
+        ("daly-81", Daly81, {0x71: 1 << 5}, "undefined_flags", 5),
         ("bmser-hv", Bmser, {0x2143: 1 << 8}, "cell_alarms_3", 8),
         ("bmser-hv", Bmser, {0x2185: 1 << 15}, "slave_fault_flags", 15),
         ("movicom-main2", Movicom, packed(0x200E, "I", 1 << 18), "errors_2", 18),
