@@ -33,8 +33,8 @@ _SOCKETCAN = "use the kernel's driver, with `interface: socketcan` and `channel:
 
 
 def driver_class(interface: str) -> type | None:
-    module, name = BACKENDS[interface]
     try:
+        module, name = BACKENDS[interface]
         found: type = getattr(importlib.import_module(module), name)
     except Exception:  # a driver raises what it likes when its library is missing
         return None

@@ -9,7 +9,7 @@ import can
 import pytest
 
 from bridge.config.loader import load_config
-from bridge.errors import DeviceError
+from bridge.errors import DeviceError, InputError
 from bridge.targets.can.bus import CanBus, CanSettings
 from bridge.targets.can.drivers.options import driver_options
 from tests.support.command import example_config
@@ -80,6 +80,11 @@ def test_check_refuses_a_mistake_with_which_run_starts(invoke, config, keys, ref
     assert result.stderr.count(f"{file}:") == 1
     assert refusal in result.stderr
     assert in_run in load_config(file).warnings[0]
+
+
+def test_an_unknown_interface_with_keys_is_named(config):
+    with pytest.raises(InputError, match="did you mean 'slcan'"):
+        load_config(config("slcann, channel: x, rtscts: off"))
 
 
 def test_a_doubtful_key_is_passed_on_with_a_warning(config):
