@@ -3,7 +3,7 @@ import pytest
 from bridge.battery.alarms import Direction
 from bridge.battery.limits import Term
 from bridge.control.settings import OnPackLost
-from tests.support.timeline import Timeline, currents, protection, warning
+from tests.support.timeline import Timeline, currents, own_pack, protection, warning
 
 
 def two_packs(**second):
@@ -201,3 +201,21 @@ def test_rule_3_a_pack_with_an_open_switch_keeps_its_alarms_in_the_grace():
     line = Timeline(grace=600.0)
     line.hear(1.0, discharge_switch=False, alarms=[protection("cell_voltage_low")])
     assert line.state(10.0).alarms == {protection("cell_voltage_low"), warning("bms_lost")}
+
+
+def test_a_capacity_from_the_configuration_outranks_the_bms_in_the_shares():
+    line = Timeline("ab", own={"b": own_pack(300.0)})
+    line.tell(0, "a", soc=20.0)
+    assert line.hear(0, "b", soc=60.0).measurements["soc"] == 50
+
+
+def test_a_pack_of_unknown_capacity_has_the_others_hours_at_its_own_current():
+    line = Timeline("ab", own={"b": own_pack(current=50.0)})
+    line.tell(0, "a", soc=20.0, capacity_full=400.0)
+    assert line.hear(0, "b", soc=50.0, capacity_full=None).measurements["soc"] == 30
+
+
+def test_a_capacity_from_the_configuration_stands_in_for_one_that_the_bms_does_not_give():
+    line = Timeline("ab", own={"b": own_pack(50.0)})
+    line.tell(0, "a")
+    assert line.hear(0, "b", capacity_full=None).measurements["capacity_full"] == 150
