@@ -39,8 +39,8 @@ class PackSession:
         self._slow = [block for block in plan.profile.polled if not block.each_cycle]
         # Blocks use each other's values, so first replies wait until these are read or given up.
         self._awaited = {*plan.required_blocks, *plan.profile.awaited}
-        # Those of them that have timed out, and may yet answer. Discharge does not wait for them.
-        self._overdue: set[str] = set()
+        # Only charging waits for these, and for those above that have timed out and may yet answer.
+        self._overdue = set(plan.profile.awaited_by_charge)
         self._withheld: dict[str, BlockReply] = {}
         self._transfers: dict[str, Transfer] = {}
         self._timers = {
@@ -86,6 +86,7 @@ class PackSession:
         if self._withheld:
             self.has_answered = True
             self._awaited.clear()
+            self._overdue.clear()
             self._pass_on(1, max(reply.at for reply in replies))
 
     def is_working(self, block: Block) -> bool:
@@ -128,7 +129,8 @@ class PackSession:
             # A device is not written to, even to turn a page, unless it has proved to be ours.
             may_read = not block.pages or self.plan.required_blocks <= self._believed
             if (due := self._timers[block.name].due) <= now and may_read:
-                is_lacked = block.name in self.plan.profile.awaited and due == -math.inf
+                is_awaited = block.name in self.plan.profile.awaited or block.name in self._overdue
+                is_lacked = is_awaited and due == -math.inf
                 yield (not is_lacked, due), block
 
     def transfer(self, block: Block) -> Transfer:

@@ -36,10 +36,22 @@ def test_rule_13_charging_waits_for_one_more_try_unless_they_are_refused(
 ):
     line = Polling("eg4-ll")
     line.failing["thresholds"] = outcome
-    assert {reading.awaits_thresholds for reading in line.run(5).readings} == {waits}
+    assert {reading.awaits_thresholds for reading in line.run(5).readings[6:]} == {waits}
     if answers_later:
         line.failing.clear()
     assert not line.run(10).readings[-1].awaits_thresholds
+
+
+@pytest.mark.parametrize("outcome", [None, Outcome.REFUSED, Outcome.TIMEOUT])
+def test_charging_alone_waits_for_a_count_of_probes_and_a_slow_switch(outcome):
+    line = Polling("expertpower")
+    line.failing.update(dict.fromkeys(["probes", "setup"] if outcome else [], outcome))
+    readings = line.run(5).readings
+    waiting = [reading.block for reading in readings if reading.awaits_thresholds]
+    assert "live" in waiting
+    assert not readings[-1].awaits_thresholds
+    if not outcome:
+        assert {"probes", "setup"} <= {reading.block for reading in readings[: len(waiting) + 1]}
 
 
 def test_without_required_thresholds_there_is_no_reading():

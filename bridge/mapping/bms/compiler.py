@@ -57,6 +57,7 @@ def _compile(name: str, document: Document, variant: Variant) -> BmsProfile:
         blocks=blocks,
         values=values,
         awaited=_awaited(blocks),
+        awaited_by_charge=_awaited_by_charge(blocks),
         secrets=tuple(map(compiler.span, schema.secrets)),
         writes={},
         details=describe_details(schema, blocks),
@@ -84,6 +85,15 @@ def _awaited(blocks: Mapping[str, Block]) -> frozenset[str]:
         block.name
         for block in polled
         if not block.each_cycle and (not block.optional or needed.intersection(block.names))
+    )
+
+
+def _awaited_by_charge(blocks: Mapping[str, Block]) -> frozenset[str]:
+    polled = [block for block in blocks.values() if block.use is Use.POLLED]
+    hints = (it.least_count for block in polled for it in block.fields.values() if it.least_count)
+    needed = {"charge_switch"}.union(*(hint.names for hint in hints))
+    return frozenset(
+        block.name for block in polled if not block.each_cycle and needed.intersection(block.names)
     )
 
 

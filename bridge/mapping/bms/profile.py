@@ -136,6 +136,8 @@ class BmsProfile:
     alternatives: tuple["BmsProfile", ...] = ()
     # Those of its values that are not standard.
     details: Details = field(default_factory=dict)
+    # Slow blocks that can only stop a charge. CCL waits for them, and the first reading does not.
+    awaited_by_charge: frozenset[str] = frozenset()
 
     @property
     def polled(self) -> list[Block]:
