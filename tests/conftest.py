@@ -1,3 +1,4 @@
+import gc
 import json
 import logging
 import os
@@ -12,6 +13,11 @@ from bridge.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Thousands of collected tests would be searched for garbage over and over."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True, scope="session")

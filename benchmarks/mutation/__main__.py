@@ -4,7 +4,6 @@ example: python -m benchmarks.mutation > survivors.txt
 """
 
 import argparse
-import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -28,7 +27,6 @@ def survivors_of(mutants: Sequence[Mutant]) -> int:
         survivors.append(mutant)
         print(mutant.name, file=output, flush=True)
 
-    gc.freeze()
     options = ["-qq", "--tb=no", "--capture=no", "-p", "no:cacheprovider", "-p", "no:logging"]
     with redirect_stdout(sys.stderr):
         if pytest.main([*TESTS, *options], plugins=[Trials(mutants, report)]):

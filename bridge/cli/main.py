@@ -1,11 +1,13 @@
 """The entry point. Only the chosen verb is imported, so that `run` starts quickly."""
 
 import argparse
+import gc
 import importlib
 import os
 import signal
 import sys
 from collections.abc import Sequence
+from types import ModuleType
 from typing import Any
 
 from bridge.cli.common.log import StandardErrorLog
@@ -72,7 +74,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
             name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
         )
         if name == chosen:
-            module = importlib.import_module(f"bridge.cli.{name}")
+            module = _imported(name)
             verb.description = module.__doc__
             module.add_arguments(verb)
             verb.add_argument("--debug", action="store_true", help="show tracebacks of errors")
@@ -81,6 +83,16 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
                 verb.add_argument("--log-format", choices=FORMATS, help=meaning)
             verb.set_defaults(execute=module.execute, log_format="auto")
     return parser
+
+
+def _imported(verb: str) -> ModuleType:
+    """Modules stay for good, so searching them for garbage only slows the start and the exit."""
+    gc.disable()
+    try:
+        return importlib.import_module(f"bridge.cli.{verb}")
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _run(arguments: argparse.Namespace, log: StandardErrorLog) -> int:

@@ -7,8 +7,8 @@ from tests.support.command import EXAMPLE, call
 
 
 @pytest.mark.parametrize("verb", VERBS)
-def test_every_verb_has_help_with_an_example(verb):
-    assert f"example: bms-bridge {verb}" in call(verb, "--help").stdout
+def test_every_verb_has_help_with_an_example(verb, invoke):
+    assert f"example: bms-bridge {verb}" in invoke(verb, "--help").stdout
 
 
 def test_version():

@@ -109,8 +109,9 @@ def test_rule_10_systemd_hears_of_start_progress_and_stop(run, tmp_path):
 
 def test_rule_11_only_read_requests_reach_the_bms(run, bms):
     with run():
-        eventually(lambda: len(bms.polls()) > 4, "five polls")
+        eventually(lambda: len(bms.polls()) > 5, "six polls")
     assert {request[1:6].hex() for request in bms.requests} == {
+        "0420520003",
         "0410000017",
         "042016001e",
         "0410210014",

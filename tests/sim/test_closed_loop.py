@@ -6,18 +6,29 @@ from dataclasses import replace
 import pytest
 
 from bridge.battery.chemistry import CHEMISTRIES
-from bridge.control.settings import ChargingMode
+from bridge.control.settings import Charging, ChargingMode
 from bridge.sim.plant.converter import Habits
 from bridge.sim.plant.pack import PackDesign
 from bridge.sim.plant.score import score
-from bridge.sim.plant.trial import Outage, Trial
+from bridge.sim.plant.trial import Outage, Run, Trial
 
 SLOW = Habits(lag=10.0, misread=-0.3)
 UNEVEN = PackDesign(lead=4.0, lag=4.0)
+# Cells that are out of balance would stay at the top for two hours, which the campaign waits for.
+BRIEF = Charging(absorption_time=900.0, tail_time=120.0)
+
+
+def managed(trial):
+    return score(replace(trial, charging=BRIEF), ChargingMode.MANAGED)
+
+
+def first_trip_in_passthrough(trial):
+    run = Run(trial, ChargingMode.PASSTHROUGH)
+    return next((trip for _ in run.moments() for trip in run.packs[0].trips), None)
 
 
 def inside_its_window(trial, overshoot=0.005):
-    result, chemistry = score(trial, ChargingMode.MANAGED), CHEMISTRIES[trial.chemistry]
+    result, chemistry = managed(trial), CHEMISTRIES[trial.chemistry]
     assert result.trips == ()
     assert chemistry.discharge_cutoff - overshoot < result.lowest_cell < chemistry.nominal_voltage
     assert chemistry.float_voltage < result.highest_cell < chemistry.charge_cutoff + overshoot
@@ -37,7 +48,7 @@ def test_a_healthy_pack_is_full_within_1_1_times_the_passthrough_time(chemistry)
 def test_cells_out_of_balance_trip_the_bms_in_passthrough_only(chemistry):
     trial = Trial(chemistry, (UNEVEN,), inverter=SLOW)
     inside_its_window(trial)
-    assert "cell_voltage_high" in score(trial, ChargingMode.PASSTHROUGH).trips
+    assert first_trip_in_passthrough(trial) == "cell_voltage_high"
 
 
 def test_failure_27_a_bad_joint_and_a_slow_inverter_do_not_swing():
@@ -68,5 +79,5 @@ def test_failure_26_the_way_to_float_dumps_little():
 @pytest.mark.parametrize("leak", [0.5, math.inf])
 def test_failure_28_cvl_stops_an_inverter_that_passes_ccl(leak):
     trial = Trial(packs=(UNEVEN,), inverter=Habits(lag=3.0, leak=leak))
-    assert score(trial, ChargingMode.MANAGED).trips == ()
-    assert score(trial, ChargingMode.PASSTHROUGH).trips
+    assert managed(trial).trips == ()
+    assert first_trip_in_passthrough(trial)
