@@ -11,3 +11,7 @@ def test_it_remembers_readings_and_decisions():
     assert [currents(core.decide(now)) for now in (0.0, 1.0)] == [(10, 90), (30, 90)]
     assert not core.observe("a", PackReading("live", 1.0, HEALTHY | {"voltage": 0.0}))
     assert reasons(core.decide(1.0, [Term.DISCONNECT])) == (Term.DISCONNECT,) * 2
+
+
+def test_its_clock_starts_at_zero_unless_it_is_told_otherwise():
+    assert Core(Timeline().settings).started == 0

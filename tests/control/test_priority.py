@@ -84,3 +84,8 @@ def test_rule_6_a_reading_that_may_outlive_a_pack_in_its_grace_is_urgent(grace):
     state, before = line.state(3.1), line.tracks["a"]
     line.tell(3.1)
     assert is_urgent(before, line.tracks["a"], state, line.settings, 3.1) is bool(grace)
+
+
+def test_a_recovery_that_begins_cannot_wait_although_the_packs_own_limit_stays():
+    small = {"charge_current_limit": 5.0}
+    assert urgent(was=small, **small, **cells_at(2.4))

@@ -6,6 +6,7 @@ from bridge.battery.charge import Progress, Stage
 from bridge.battery.limits import Term
 from bridge.control.regulator import Memory
 from bridge.control.settings import Charging, ChargingMode
+from tests.control.lines import slow
 from tests.support.timeline import Regulated, cells_at
 
 
@@ -39,3 +40,13 @@ class TestVoltageOffset:
         line = offset(-0.6)
         assert line.hold(1).at(100.0).charge_voltage.value == 53
         assert line.hold(5, each={}).charge_voltage.value == 53
+
+
+def test_float_carries_the_offset_to_the_tenth_of_a_volt():
+    assert offset(0.6).hold(1).float_voltage == 54.2
+
+
+def test_with_a_slow_bms_a_pause_counts_as_two_thirds_of_stale_after():
+    line = slow(Regulated(), stale_after=30.0)
+    line.hear(0, **cells_at(3.45, current=20.0))
+    assert line.hear(100, **cells_at(3.45, current=20.0)).progress.elapsed == 20

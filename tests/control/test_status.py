@@ -65,3 +65,16 @@ def test_the_next_deadline_runs_through_every_moment_that_can_change_a_decision(
     line.hear(101.0)
     moments = [101.0, 101.5, 103.0, 104.0, 114.0, math.inf]
     assert [after(now) for now in moments[:-1]] == moments[1:]
+
+
+def test_faults_are_shown_only_while_the_pack_answers():
+    line = Timeline()
+    line.tell(0, cell_voltage_min=1.9)
+    assert [len(status(line, now).faults) for now in (2.9, 3.0)] == [1, 0]
+
+
+def test_a_faulty_pack_that_falls_silent_is_lost_after_the_same_time():
+    line = Timeline()
+    for at in range(5):
+        line.tell(at, voltage=20.0 if at else 52.5)
+    assert [status(line, now).link for now in (6.9, 7.0)] == [Link.FAULTY, Link.LOST]

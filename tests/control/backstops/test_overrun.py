@@ -221,3 +221,8 @@ class TestALeak:
     def test_is_still_known_once_cvl_steers(self):
         after = watched(Overrun(15.0, leaked=0.006), 0.0, 1.9)
         assert after == Overrun(voltage=52.5, leaked=0.006)
+
+
+@pytest.mark.parametrize(("current", "is_overrun"), [(2.0, False), (2.1, True)])
+def test_each_pack_has_its_sensors_offset(current, is_overrun):
+    assert (Regulated("ab").hold(16, **barred(current)).alarms == IGNORED) is is_overrun

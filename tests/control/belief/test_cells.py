@@ -47,3 +47,10 @@ def test_an_empty_cell_that_turns_impossibly_high_still_counts(highest, lowest, 
     line.run(1, cell_voltage_min=2.7)
     line.run(3, cell_voltage_max=highest, cell_voltage_min=lowest)
     assert line.tracks["a"].said[LOWEST] == counted
+
+
+def test_a_steady_doubtful_cell_does_not_renew_the_hold():
+    line = running()
+    line.run(20, voltage=20.0, cell_voltage_min=2.9)
+    line.run(1)
+    assert share(line, Direction.DISCHARGE) == 1

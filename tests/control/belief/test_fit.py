@@ -99,3 +99,8 @@ class TestTheChemistry:
     @pytest.mark.parametrize(("lowest", "found"), [(2.9, "LFP"), (2.89, None)])
     def test_the_cells_must_suit_the_other_chemistry(self, lowest, found):
         assert seems(cells_at(lowest, 3.3, soc=60.0)) == found
+
+
+def test_a_long_string_that_fits_two_counts_has_the_lower():
+    said = pack(333.0, 3.3, 3.33)
+    assert cell_count_after(CellCount(), said, 100, is_contradictory=False) == CONFIRMED

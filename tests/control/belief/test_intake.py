@@ -9,7 +9,16 @@ from bridge.battery.reading import PackReading
 from bridge.control.belief.frozen_data import Standstill, standstill_after
 from bridge.control.belief.plausibility import doubtful_values, is_telling, objection
 from bridge.control.belief.switches import OpenSwitch, open_switches_after
-from tests.support.timeline import HEALTHY, Regulated, Timeline, protection, running, warning
+from tests.control.lines import slow
+from tests.support.timeline import (
+    HEALTHY,
+    Regulated,
+    Timeline,
+    own_pack,
+    protection,
+    running,
+    warning,
+)
 
 RATING = Timeline().settings.rating
 
@@ -184,3 +193,21 @@ def test_a_current_that_has_gone_stale_proves_no_switch_open():
     line.run(5, current=None)
     line.run(5, current=None, discharge_switch=False)
     assert line.tracks["a"].open_switches == {Direction.DISCHARGE: OpenSwitch()}
+
+
+def test_a_limit_in_doubt_outlasts_the_silence_of_its_optional_block():
+    line = Timeline()
+    for at, limit in enumerate((20.0, 2e9, 2e9)):
+        line.take(PackReading("limits", at, {"discharge_current_limit": limit}))
+    line.tell(20.0, discharge_current_limit=None)
+    assert line.tracks["a"].number("discharge_current_limit") == 20
+
+
+def test_a_pack_is_judged_by_its_own_rating():
+    line = Regulated(own={"a": own_pack(1000.0, current=500.0)})
+    line.run(5, current=4.0, discharging=True)
+    assert not line.tracks["a"].is_sign_refuted
+    line = slow(Regulated(own={"a": own_pack(1000.0)}))
+    for at in (0, 9000):
+        line.tell(at, capacity_full=None)
+    assert not line.tracks["a"].standstill.is_frozen

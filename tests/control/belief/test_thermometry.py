@@ -1,5 +1,8 @@
 """Probes at the edges of each rule: what is safe, what is a jump, and who is a witness."""
 
+import math
+from dataclasses import replace
+
 import pytest
 
 from bridge.battery.alarms import Direction
@@ -124,3 +127,37 @@ def test_an_extreme_has_the_name_of_a_probe_within_2_degrees(highest, name):
 def test_a_listed_probe_that_falls_silent_stops_nothing_by_itself():
     known = after(listing(0, 20.0, 21.0), listing(5, None, None))
     assert [fault.stops for fault in known.faults] == [Direction(0)] * 2
+
+
+def test_the_probes_of_a_reply_that_the_profile_objects_to_still_count():
+    assert after(replace(listing(0, 70.0), objection="odd flags")).extremes == (70, 70)
+
+
+def test_the_lowest_possible_temperature():
+    known = after(listing(0, -50.0), broken_range=(-60.0, 150.0))
+    assert known.probes[FIRST].quality is Quality.GOOD
+
+
+def test_a_dangerous_reading_is_as_fresh_as_any():
+    assert first_probe({0: 100.0, 1: 130.0, 2: 130.0}).expires == 5
+
+
+@pytest.mark.parametrize(("extreme", "hot_at"), [(130.0, 2), (-45.0, -math.inf)])
+def test_only_heat_is_remembered_as_heat(extreme, hot_at):
+    assert after(*(listing(at, extreme) for at in range(3))).probes[FIRST].hot_at == hot_at
+
+
+@pytest.mark.parametrize(("lowest", "is_named"), [(-45.0, False), (200.0, True)])
+def test_an_extreme_that_jumps_to_the_same_end_repeats_the_broken_probe(lowest, is_named):
+    known = after(*[listing(0, -40.0, 20.0), extremes(0, lowest, 20.0)] * 2)
+    assert ("the coldest probe" in [fault.cause for fault in known.faults]) is is_named
+
+
+def test_an_extreme_that_has_not_jumped_repeats_no_broken_probe():
+    known = after(*[listing(0, -40.0, 20.0), extremes(0, -5.0, 20.0)] * 2)
+    assert known.extremes == (-5, 20)
+
+
+def test_a_silent_list_takes_nothing_from_the_extremes():
+    known = after(listing(0, 20.0), extremes(3, 20.0, 20.0))
+    assert [(fault.cause, fault.stops) for fault in known.faults] == [("probe 1", Direction(0))]

@@ -336,3 +336,16 @@ class TestEnergy:
 
     def test_counts_nothing_of_a_current_in_doubt(self):
         assert Regulated().hold(10, charging=True).energy == Energy()
+
+
+@pytest.mark.parametrize(("current", "expected"), [(8.0, Stage.FLOAT), (8.1, Stage.ABSORPTION)])
+def test_a_configured_tail_current_takes_the_place_of_the_usual_one(current, expected):
+    line = Regulated(charging=Charging(tail_current=8.0, tail_time=2.0))
+    assert stage(line.hold(5, **TOP | {"current": current})) is expected
+
+
+def test_a_sag_ends_float_after_a_whole_minute():
+    line = Regulated(memory=Memory(Progress(Stage.FLOAT, peak_soc=99.0)))
+    line.run(2, **RESTING)
+    *_, before, last = line.run(60, **cells_at(3.27, soc=99.0))
+    assert (stage(before), stage(last)) == (Stage.FLOAT, Stage.BULK)

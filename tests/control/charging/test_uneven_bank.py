@@ -151,3 +151,10 @@ def test_it_lowers_ccl_in_managed_mode_and_leaves_cvl_and_dcl(mode, limit):
     assert before.charge_current.value == 160
     assert (state.charge_current.value, state.charge_current.reason) == limit
     assert (state.charge_voltage, state.discharge_current.value) == (before.charge_voltage, 180)
+
+
+@pytest.mark.parametrize(("current", "is_slow"), [(50.0, True), (60.0, False)])
+def test_a_spread_from_below_80_per_cent_is_compared_at_the_same_current(current, is_slow):
+    usual = after(SlowFinish(), pack(50.0, 70.0), pack(50.0, 70.0))
+    filling = after(usual, pack(current, spread=0.04), pack(current))
+    assert (filling.current is not None) is is_slow

@@ -110,3 +110,15 @@ def test_in_a_bank_the_packs_that_conduct_decide(other, current):
 def test_each_heater_gets_its_current_whatever_the_size_of_its_pack():
     packs = {"a": FROZEN | {"capacity_full": 50.0}, "b": FROZEN | {"capacity_full": 400.0}}
     assert heated("ab").hold(6, packs).charge_current.value == 10
+
+
+def test_it_heats_under_every_kind_of_cold_at_once():
+    kinds = "temperature_low", "charge_temperature_low", "ambient_temperature_low"
+    assert charge(heated(), [protection(kind) for kind in kinds]) == 5
+
+
+def test_without_a_heater_cold_that_stops_the_house_stays_a_protection():
+    line, frost = Regulated("ab"), protection("temperature_low")
+    state = line.hold(2, {"a": {"alarms": [frost], "charge_switch": False}, "b": {}})
+    assert state.charge_current.value > 0
+    assert frost in state.alarms

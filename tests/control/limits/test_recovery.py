@@ -147,3 +147,40 @@ class TestAPackThatMayBeAsleep:
 
     def test_the_live_packs_limits_hold(self):
         assert currents(self.line().hear(10.0, charge_current_limit=1.0))[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("lowest", "highest", "charges"), [(3.25, 3.28, True), (3.25, 3.279, False), (3.2, 3.45, False)]
+)
+def test_an_imbalance_is_set_aside_from_30_mv_and_below_the_charge_voltage(
+    lowest, highest, charges
+):
+    state = Timeline().hear(0, alarms=UNBALANCED, **cells_at(lowest, highest))
+    assert (Term.ALARM not in state.charge_current.terms) is charges
+
+
+def test_an_imbalance_only_warns_under_the_smallest_charge():
+    state = Timeline().hear(0, alarms=UNBALANCED, **cells_at(3.2, 3.44))
+    assert (currents(state)[0], state.alarms) == (pytest.approx(0.5), {warning("cell_imbalance")})
+
+
+def asleep_since(at):
+    line = Timeline("ab", own={"b": own_pack(40.0)})
+    line.tell(at, "b", discharge_switch=False, current=0.0, capacity_full=None)
+    return line
+
+
+def test_a_sleeping_pack_is_offered_a_share_of_its_own_capacity_at_float():
+    state = asleep_since(0).hear(9, "a")
+    assert (currents(state)[0], state.charge_voltage.reason) == (2, Term.FLOAT)
+
+
+def test_no_offer_rests_on_a_temperature_whose_lifetime_is_over():
+    line = asleep_since(0)
+    line.tell(6, "a")
+    state = line.hear(9, "a", temperature_min=None, temperature_max=None)
+    assert Term.WAKE not in state.charge_current.terms
+
+
+def test_an_offer_ends_on_time_however_long_the_gateway_has_run():
+    assert asleep_since(10_000).hear(10_067, "a").valid_until == pytest.approx(10_068.1)

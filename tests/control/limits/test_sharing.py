@@ -2,7 +2,10 @@
 
 import pytest
 
+from bridge.battery.alarms import Direction
 from bridge.battery.limits import Term
+from bridge.control.roster import Roster
+from tests.control.lines import slow
 from tests.support.timeline import Regulated, currents
 
 
@@ -142,3 +145,34 @@ def test_rule_3_nor_does_it_while_only_one_pack_has_run_out_of_time():
     line.run(2, flowing(-100, -25))
     line.hear(12.2, "b", current=-25.0)
     assert [currents(line.state(now))[1] for now in (15.1, 15.3, 30.0)] == [112.5] * 3
+
+
+def test_the_limit_tells_the_share_that_each_pack_is_measured_to_carry():
+    line = bank()
+    assert line.hold(2, flowing(100, 25)).charge_current.shares == {"a": 0.8, "b": 0.5}
+    sharing = line.memory.sharing[Direction.CHARGE]
+    assert (sharing.pack, sharing.share) == ("a", 0.625)
+
+
+def test_a_pack_in_its_grace_shares_the_discharge_only():
+    line = bank("abc", grace=60.0)
+    line.run(4, {})
+    roster = Roster.of(list(line.tracks.values()), line.settings, 0.0, line.now)
+    assert [len(roster.carrying(way)) for way in (Direction.CHARGE, Direction.DISCHARGE)] == [0, 3]
+
+
+def test_a_pack_whose_switch_is_in_doubt_tells_nothing_of_that_direction():
+    line = bank()
+    line.run(5, {"a": {}, "b": {"voltage": 20.0, "discharge_switch": False}})
+    roster = Roster.of(list(line.tracks.values()), line.settings, 0.0, line.now)
+    assert [len(roster.carrying(way)) for way in (Direction.CHARGE, Direction.DISCHARGE)] == [2, 1]
+
+
+def test_nothing_is_left_of_a_cut_that_has_eased():
+    line = slow(bank())
+    line.run(2, flowing(100, 25))
+    for at in (1000, 2000, 3000):
+        line.tell(at, "a", current=0.0)
+        line.hear(at, "b", current=0.0)
+    sharing = line.memory.sharing[Direction.CHARGE]
+    assert (sharing.share, sharing.factors) == (1, {})

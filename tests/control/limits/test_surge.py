@@ -135,3 +135,15 @@ class TestAStall:
         line = off_grid("ab")
         line.run(5, {"a": {}})
         assert discharge([line.state(30.0), line.hear(30.1)]) == [90, 90]
+
+
+def test_a_dip_under_a_protection_latches_like_any_other():
+    line = off_grid()
+    line.run(1, cell_voltage_min=2.7, alarms=[protection("cell_voltage_high")])
+    assert discharge(line.run(2, cell_voltage_min=2.95)) == [0, 0]
+
+
+def test_a_pack_whose_lowest_cell_is_unknown_rides_through_nothing():
+    line = Timeline()
+    line.tell(0, cell_voltage_min=None)
+    assert not line.tracks["a"].may_ride_through(line.settings.rating.chemistry)
