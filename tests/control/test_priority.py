@@ -89,3 +89,18 @@ def test_rule_6_a_reading_that_may_outlive_a_pack_in_its_grace_is_urgent(grace):
 def test_a_recovery_that_begins_cannot_wait_although_the_packs_own_limit_stays():
     small = {"charge_current_limit": 5.0}
     assert urgent(was=small, **small, **cells_at(2.4))
+
+
+def test_a_recovery_that_goes_on_can_wait():
+    empty = cells_at(2.4, charge_current_limit=3.0)
+    assert not urgent(was=empty, **empty)
+
+
+@pytest.mark.parametrize(("limit", "cuts"), [(4.0, True), (2.0, False)])
+def test_a_recovery_binds_the_whole_bank_and_not_the_packs_share(limit, cuts):
+    was = cells_at(2.6, charge_current_limit=50.0)
+    line = Timeline("ab")
+    line.tell(0.0, "b", **was)
+    state, before = line.hear(1.0, "a", charge_current_limit=limit), line.tracks["b"]
+    line.tell(1.0, "b", **was | cells_at(2.4))
+    assert is_urgent(before, line.tracks["b"], state, line.settings, 1.0) is cuts

@@ -4,7 +4,7 @@ import pytest
 
 from bridge.battery.alarms import Direction
 from bridge.control.belief.cells import HIGHEST, LOWEST, cell_name
-from tests.support.timeline import Regulated, running
+from tests.support.timeline import Regulated, Timeline, running
 
 
 def share(line, direction):
@@ -53,4 +53,11 @@ def test_a_steady_doubtful_cell_does_not_renew_the_hold():
     line = running()
     line.run(20, voltage=20.0, cell_voltage_min=2.9)
     line.run(1)
+    assert share(line, Direction.DISCHARGE) == 1
+
+
+def test_a_cut_before_the_first_whole_reading_is_not_held():
+    line = Timeline(blocks=("live", "limits"))
+    line.tell(0.0, cell_voltage_min=2.9)
+    line.tell(1.0)
     assert share(line, Direction.DISCHARGE) == 1

@@ -161,3 +161,23 @@ def test_an_extreme_that_has_not_jumped_repeats_no_broken_probe():
 def test_a_silent_list_takes_nothing_from_the_extremes():
     known = after(listing(0, 20.0), extremes(3, 20.0, 20.0))
     assert [(fault.cause, fault.stops) for fault in known.faults] == [("probe 1", Direction(0))]
+
+
+def test_nonsense_from_the_start_needs_no_witness():
+    assert after(listing(0, 3000.0)).probes[FIRST].is_broken
+
+
+def test_a_silent_extreme_stops_charging_only_where_no_probe_is_listed():
+    blank = PackReading("live", 5.0, {})
+    alone = after(extremes(0, 20.0, 21.0), blank)
+    beside = after(extremes(0, 20.0, 21.0), listing(4, 20.5), blank)
+    stops = [{fault.stops for fault in it.faults} for it in (alone, beside)]
+    assert stops == [{Direction.CHARGE}, {Direction(0)}]
+
+
+def test_a_broken_probe_stays_so_when_its_list_falls_silent():
+    known = after(listing(0, 200.0, 20.0), extremes(3, 20.0, 20.0))
+    assert [(fault.cause, fault.stops) for fault in known.faults] == [
+        ("probe 1", Direction.CHARGE),
+        ("probe 2", Direction(0)),
+    ]

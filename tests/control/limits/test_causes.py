@@ -1,7 +1,7 @@
 """Which pack, cell or probe a limit is put down to."""
 
 from bridge.battery.limits import Term
-from tests.support.timeline import Regulated, Timeline, causes, probes_at, running
+from tests.support.timeline import Regulated, Timeline, causes, own_pack, probes_at, running
 
 
 def test_each_direction_names_the_probe_that_binds_it():
@@ -42,3 +42,23 @@ def test_a_pack_in_its_grace_whose_switch_is_in_doubt_is_named():
     line = running(grace=60.0)
     limit = line.hold(6, voltage=20.0, discharge_switch=False).discharge_current
     assert (limit.value, limit.reason, limit.origin(limit.reason)) == (0, Term.MEASUREMENT, "a")
+
+
+def test_the_configured_current_of_a_silent_pack_names_no_pack():
+    line = Regulated("ab", own={"b": own_pack(100.0, current=10.0)})
+    line.run(1)
+    limit = line.hold(4, {"a": {}}).discharge_current
+    assert (limit.terms[Term.CONFIGURED], limit.origin(Term.CONFIGURED)) == (20, "")
+
+
+def test_a_pack_that_fell_silent_while_isolated_binds_nothing():
+    line = Regulated("ab")
+    line.run(1, {"a": {}, "b": {"discharge_switch": False, "current": 0.0}})
+    assert line.hold(4, {"a": {}}).discharge_current.value == 90
+
+
+def test_a_pack_that_falls_silent_in_a_dip_is_the_cause_once_the_surge_time_is_over():
+    line = running("ab", surge_time=5.0)
+    line.run(1, {"a": {}, "b": {"cell_voltage_min": 2.7}})
+    limit = line.hold(6, {"a": {}}).discharge_current
+    assert (limit.value, limit.origin(Term.CELL_VOLTAGE)) == (0, "b, the lowest cell")

@@ -176,3 +176,18 @@ def test_nothing_is_left_of_a_cut_that_has_eased():
         line.hear(at, "b", current=0.0)
     sharing = line.memory.sharing[Direction.CHARGE]
     assert (sharing.share, sharing.factors) == (1, {})
+
+
+def test_a_cut_eases_no_faster_when_its_pack_carries_less_than_its_share():
+    eased = []
+    for amperes in ((30, 30), (10, 30)):
+        line = bank()
+        line.run(2, flowing(100, 25))
+        eased.append(currents(line.hold(10, flowing(*amperes))))
+    assert eased[0] == eased[1]
+
+
+def test_a_pack_in_its_grace_does_not_cut_the_charge_by_its_last_current():
+    line = bank(grace=60.0)
+    line.run(2, flowing(100, 25))
+    assert Term.SHARING not in line.hold(4, {}).charge_current.terms

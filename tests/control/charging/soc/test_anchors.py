@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from bridge.battery.chemistry import CHEMISTRIES
+from bridge.battery.reading import PackReading
 from bridge.control.charging.soc.anchors import (
     Dwell,
     Evidence,
@@ -137,3 +138,19 @@ def test_a_chemistry_without_curves_proves_nothing():
 )
 def test_only_the_weakest_bound_of_an_unbroken_dwell_counts(before, bound, now, after):
     assert dwelt(before, bound, min, now, 60) == after
+
+
+def test_a_pack_without_a_lowest_cell_gives_no_evidence():
+    line = Timeline("ab")
+    sample = sampled(line)
+    unseen = Timeline()
+    unseen.tell(0.0, cell_voltage_min=None)
+    assert evidence_of(unseen.tracks["a"], sample, line.settings) is None
+
+
+def test_nor_does_one_with_a_value_in_doubt():
+    line = Timeline()
+    line.tell(0.0)
+    for at in (0.0, 0.5):
+        line.take(PackReading("cells", at, {"cell_voltages": (3.0,) * 16}))
+    assert evidence(line) is None

@@ -305,3 +305,17 @@ class TestTheBank:
         isolated = {"charge_switch": False, "discharge_switch": False}
         assert self.measured(b=isolated) == (78, 78)
         assert self.measured(a=isolated) == (50, 149)
+
+
+@pytest.mark.parametrize(("cells", "bounds"), [((3.38, 3.42), (90, 100)), ((3.1, 3.0), (20, 12))])
+def test_the_next_minute_begins_where_one_ends(cells, bounds):
+    line, anchored = slow(Regulated()), []
+    for at, cell in zip((0.0, 60.0, 120.0), (*cells, cells[1]), strict=True):
+        line.hear(at, **cells_at(cell, current=0.0))
+        anchored.append(gauge(line).correction.soc)
+    assert anchored == [60, *bounds]
+
+
+def test_the_remaining_capacity_follows_it():
+    state = corrected(60.0, 72.5).hear(1.0)
+    assert state.measurements["capacity_remaining"] == 72.5
