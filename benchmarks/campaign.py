@@ -1,6 +1,6 @@
 """Runs each family of trials under the gateway's control and in passthrough, and prints tables.
 
-example: python -m benchmarks.campaign --each 20
+example: python -m benchmarks.campaign --each 16
 """
 
 import argparse
@@ -74,7 +74,7 @@ def print_table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--each", type=int, default=20, help="trials in each family")
+    parser.add_argument("--each", type=int, default=16, help="trials in each family")
     parser.add_argument("--jobs", type=int, help="processes; default: one for each core")
     parser.add_argument("--json", type=Path, help="write every trial's figures to this file")
     arguments = parser.parse_args()
